@@ -1,0 +1,72 @@
+namespace Appear;
+
+/// <summary>The stable ids of everything that can go wrong. Scripts match on the names.</summary>
+public enum ErrorId
+{
+    FileNotFound,
+    FileUnreadable,
+    FileChanged,
+    UnsupportedFormat,
+    InvalidFile,
+    TruncatedData,
+    NonFiniteSamples,
+    LimitExceeded,
+    InvalidParameter,
+    StageOutOfOrder,
+    ChannelNotFound,
+    PositionsMissing,
+    MarkerNotFound,
+    NotEnoughData,
+    ScanNotFound,
+    ScanTimingAmbiguous,
+    PulseLogNotFound,
+    PulseLogAmbiguous,
+    PulseLogMismatch,
+    HeartbeatsNotFound,
+    OutputExists,
+    OutputIsInput,
+    WriteFailed,
+    InvalidRecipe,
+    NewerFormat,
+    QualityLimit,
+    RunFailed,
+    SlurmFailed,
+    SliceTimingUnknown,
+    VolumeCountMismatch,
+    GeometryMismatch,
+    PupilDataMissing,
+    Unexpected,
+}
+
+/// <summary>A fault that the user can act on: the file, the cause and the remedy.</summary>
+public sealed class AppearException : Exception
+{
+    internal AppearException(ErrorId id, string cause, string remedy, string? path = null, Exception? inner = null)
+        : base(null, inner) => (Id, Cause, Remedy, Path) = (id, cause, remedy, path);
+
+    public ErrorId Id { get; }
+
+    public string Cause { get; }
+
+    public string Remedy { get; }
+
+    public string? Path { get; private set; }
+
+    public override string Message => Path is null ? $"{Cause} {Remedy}" : $"{Path}: {Cause} {Remedy}";
+
+    /// <summary>Gives any failure our form, and names the file if the code that failed did not know it.</summary>
+    internal static AppearException From(Exception error, string? path)
+    {
+        var ours = error switch
+        {
+            AppearException known => known,
+            IOException or UnauthorizedAccessException =>
+                new(ErrorId.FileUnreadable, error.Message, "Check the path and its permissions.", inner: error),
+            OutOfMemoryException =>
+                new(ErrorId.LimitExceeded, "There is not enough memory.", "Shorten the run or lower its sample rate.", inner: error),
+            _ => new(ErrorId.Unexpected, $"{error.GetType().Name}: {error.Message}", "This is a fault in Appear: please report it.", inner: error),
+        };
+        ours.Path ??= path;
+        return ours;
+    }
+}

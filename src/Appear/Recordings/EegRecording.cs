@@ -1,0 +1,167 @@
+namespace Appear.Recordings;
+
+/// <summary>
+/// EEG with everything that stages have found in it. It never changes: each stage gives a new one that shares
+/// what stayed the same. All times are seconds from the first sample of the imported file.
+/// </summary>
+public sealed record EegRecording
+{
+    /// <summary>Above this rate a recording is taken for raw, and stages that hold it in memory refuse it.</summary>
+    private const double HighestWorkingRateHertz = 2500;
+
+    internal EegRecording(string name, string path, IReadOnlyList<Channel> channels, double sampleRate, SampleSource samples) =>
+        (Name, Path, Channels, SampleRate, Samples) = (name, path, channels, sampleRate, samples);
+
+    /// <summary>The stem of the output files.</summary>
+    public string Name { get; internal init; }
+
+    public string Path { get; }
+
+    public IReadOnlyList<Channel> Channels { get; internal init; }
+
+    public double SampleRate { get; internal init; }
+
+    public int SampleCount => Samples.Length;
+
+    /// <summary>The time of the first sample.</summary>
+    public double Start { get; internal init; }
+
+    public double Duration => SampleCount / SampleRate;
+
+    public double End => Start + Duration;
+
+    /// <summary>The wall clock at time zero, if the file gave it.</summary>
+    public DateTime? RecordedAt { get; internal init; }
+
+    public IReadOnlyList<Marker> Markers { get; internal init; } = [];
+
+    public Scan? Scan { get; internal init; }
+
+    public HeartbeatTrain? Heartbeats { get; internal init; }
+
+    public IReadOnlyList<BadInterval> BadIntervals { get; internal init; } = [];
+
+    public IReadOnlyList<BadChannel> BadChannels { get; internal init; } = [];
+
+    public Decomposition? Ica { get; internal init; }
+
+    public IReadOnlyList<Component> Components { get; internal init; } = [];
+
+    /// <summary>The components that follow the head's rotation; null until they have been looked for.</summary>
+    public IReadOnlyList<Component>? MotionComponents { get; internal init; }
+
+    public IReadOnlyList<Step> History { get; internal init; } = [];
+
+    public IReadOnlyList<InputFile> Inputs { get; internal init; } = [];
+
+    internal SampleSource Samples { get; init; }
+
+    /// <summary>The band that our filters have left, in hertz.</summary>
+    internal (double Low, double High) PassBand { get; init; } = (0, double.PositiveInfinity);
+
+    internal IReadOnlyList<Snapshot> Snapshots { get; init; } = [];
+
+    internal GradientSummary? GradientSummary { get; init; }
+
+    /// <summary>What the BOLD series' BIDS sidecar says, for a recording in a BIDS tree.</summary>
+    internal ScanSidecar? Sidecar { get; init; }
+
+    internal int[] EegChannels => Vectors.Indices(Channels.Count, index => Channels[index].Kind == ChannelKind.Eeg);
+
+    /// <summary>EEG channels that are not known to be dead or noisy.</summary>
+    internal int[] GoodEegChannels => [.. EegChannels.Where(index => !BadChannels.Any(bad => !bad.IsRepaired && bad.Name == Channels[index].Name))];
+
+    /// <summary>A copy of one channel's samples.</summary>
+    public float[] GetSamples(string channel) => Samples.Part(0, SampleCount, [ChannelIndex(channel)]).Rows()[0];
+
+    public override string ToString() => Name;
+
+    internal bool HasRun(string step) => History.Any(entry => entry.Name == step);
+
+    internal int IndexOf(double time) => Numbers.Round((time - Start) * SampleRate);
+
+    internal double TimeOf(double index) => Start + (index / SampleRate);
+
+    internal int SamplesIn(double seconds) => Math.Max(1, Numbers.Round(seconds * SampleRate));
+
+    /// <summary>Where beats fall among the samples, fractions included.</summary>
+    internal double[] PositionsOf(IEnumerable<double> times) => [.. times.Select(time => (time - Start) * SampleRate)];
+
+    /// <summary>Matches the exact name first, then any case or spelling of the same electrode. -1 when absent.</summary>
+    internal int FindChannel(string name)
+    {
+        var names = Channels.Select(channel => channel.Name).ToList();
+        return names.IndexOf(name) is >= 0 and var exact ? exact : names.FindIndex(other => TenFive.Canonical(other) == TenFive.Canonical(name));
+    }
+
+    internal int ChannelIndex(string name) => FindChannel(name) is >= 0 and var index ? index : throw new AppearException(
+        ErrorId.ChannelNotFound, $"There is no channel named {name}.", OptionValues.Suggest(name, Channels.Select(channel => channel.Name)), Path);
+
+    internal int[] ChannelIndices(IEnumerable<string> names) => [.. names.Select(ChannelIndex).Distinct()];
+
+    /// <summary>The rows of a recording that has left the raw rate and has EEG channels. They are shared: never change them.</summary>
+    internal float[][] WorkingRows()
+    {
+        if (SampleRate > HighestWorkingRateHertz)
+        {
+            throw new AppearException(ErrorId.StageOutOfOrder, Invariant($"The recording is still at {SampleRate} Hz."), "Pipe it through Remove-GradientArtifact or Set-EegSampleRate first.");
+        }
+
+        return GoodEegChannels.Length > 0 ? Samples.Rows()
+            : throw new AppearException(ErrorId.ChannelNotFound, "There is no usable EEG channel.", "Check the channels' names and units, or place them with Set-EegMontage.");
+    }
+
+    /// <summary>The same recording with some of its rows replaced.</summary>
+    internal EegRecording WithRows(float[][] all, int[] channels, float[][] replacements)
+    {
+        float[][] rows = [.. all];
+        for (var i = 0; i < channels.Length; i++)
+        {
+            rows[channels[i]] = replacements[i];
+        }
+
+        return this with { Samples = new MemorySamples(rows) };
+    }
+
+    /// <summary>The ranges of samples outside every bad interval.</summary>
+    internal List<(int From, int To)> GoodStretches()
+    {
+        var stretches = new List<(int, int)>();
+        var from = 0;
+        foreach (var bad in BadIntervals.OrderBy(bad => bad.Start).Append(new(End, End, "")))
+        {
+            var to = Math.Clamp(IndexOf(bad.Start), 0, SampleCount);
+            if (to > from)
+            {
+                stretches.Add((from, to));
+            }
+
+            from = Math.Max(from, IndexOf(bad.End));
+        }
+
+        return stretches;
+    }
+
+    /// <summary>Drops what lies outside the samples, after a crop.</summary>
+    internal EegRecording Trimmed()
+    {
+        bool Inside(double time) => IndexOf(time) >= 0 && time < End;
+        Marker Cut(Marker marker) => Inside(marker.Time) ? marker : marker with { Time = Start, Duration = marker.Time + marker.Duration - Start };
+        return this with
+        {
+            Markers = [.. Markers.Where(marker => Inside(marker.Time) || (marker.Time < Start && marker.Time + marker.Duration > TimeOf(1))).Select(Cut)],
+            BadIntervals = [.. BadIntervals.Where(bad => bad.Touches(Start, End)).Select(bad => bad with { Start = Math.Max(Start, bad.Start), End = Math.Min(End, bad.End) })],
+            Heartbeats = Heartbeats is null ? null : Heartbeats with { Times = [.. Heartbeats.Times.Where(Inside)] },
+        };
+    }
+
+    /// <summary>Some samples of some channels, on the same clock.</summary>
+    internal EegRecording Part(int from, int to, int[]? channels = null) => (this with
+    {
+        Samples = Samples.Part(from, to - from, channels),
+        Channels = channels is null ? Channels : Channels.At(channels),
+        Start = TimeOf(from),
+    }).Trimmed();
+}
+
+internal sealed record ScanSidecar(double RepetitionTime, double[]? SliceTiming, string? SliceEncodingDirection = null);

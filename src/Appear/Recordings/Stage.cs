@@ -1,0 +1,50 @@
+using System.Diagnostics;
+
+namespace Appear.Recordings;
+
+/// <summary>A record of parameters, shared by a cmdlet and by recipes. Its properties have the parameters' names.</summary>
+internal abstract record Options
+{
+    /// <summary>Throws for a value that no recording could make right.</summary>
+    public virtual void Validate()
+    {
+    }
+}
+
+/// <summary>The options of a step that turns a recording into new ones, with the step itself.</summary>
+internal abstract record Stage(string StepName) : Options
+{
+    /// <summary>Runs the step and adds it to the history. A file with several scans gives several recordings.</summary>
+    public IReadOnlyList<EegRecording> RunAll(EegRecording input, StepLog log, bool isImplicit = false)
+    {
+        Validate();
+        var results = new List<EegRecording>();
+        foreach (var part in Prepare(input, log))
+        {
+            var (began, own) = (Stopwatch.GetTimestamp(), log.Fresh());
+            results.Add(Record(Apply(part, own), own, Stopwatch.GetElapsedTime(began), isImplicit));
+        }
+
+        return results;
+    }
+
+    public EegRecording Run(EegRecording input, StepLog? log = null, bool isImplicit = false) => RunAll(input, log ?? new(), isImplicit).Single();
+
+    protected EegRecording Record(EegRecording result, StepLog log, TimeSpan elapsed, bool isImplicit = false)
+    {
+        var requested = OptionValues.Of(this);
+        var resolved = new OrderedDictionary<string, object?>(requested);
+        foreach (var (name, value) in log.Resolved)
+        {
+            resolved[name] = value;
+        }
+
+        var step = new Step { Name = StepName, Parameters = resolved, Requested = requested, Warnings = [.. log.Warnings], Elapsed = elapsed, IsImplicit = isImplicit };
+        return result with { History = [.. result.History, step] };
+    }
+
+    /// <summary>Runs whatever this step calls when nobody has.</summary>
+    protected virtual IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log) => [input];
+
+    protected abstract EegRecording Apply(EegRecording input, StepLog log);
+}

@@ -1,0 +1,165 @@
+using MathNet.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Appear.Signal;
+
+/// <summary>Linear algebra between small matrices (Math.NET) and long rows of samples (<see cref="Tiles"/>).</summary>
+internal static class Algebra
+{
+    /// <summary>Directions with less than this share of the largest variance are single-precision rounding.</summary>
+    public const double RankTolerance = 1e-7;
+
+    /// <summary>Tiles are summed in this many fixed groups, whatever the thread count.</summary>
+    private const int SumGroups = 16;
+
+    // Math.NET sums in another order when it uses threads.
+    static Algebra()
+    {
+        Control.UseManaged();
+        Control.UseSingleThread();
+    }
+
+    public static Matrix Build(int rows, int columns, Func<int, int, double> value) => Matrix.Build.Dense(rows, columns, value);
+
+    public static Matrix Identity(int size) => Matrix.Build.DenseIdentity(size);
+
+    public static Matrix FromColumns(IReadOnlyList<double[]> columns) => Matrix.Build.DenseOfColumnArrays(columns);
+
+    public static Matrix Columns(this Matrix matrix, int[] columns) => Build(matrix.RowCount, columns.Length, (i, j) => matrix.At(i, columns[j]));
+
+    public static Matrix Rows(this Matrix matrix, int[] rows) => Build(rows.Length, matrix.ColumnCount, (i, j) => matrix.At(rows[i], j));
+
+    /// <summary>matrix × rows</summary>
+    public static float[][] Mix(Matrix matrix, float[][] rows)
+    {
+        var result = Vectors.Zeros(matrix.RowCount, rows[0].Length);
+        AddMixed(result, matrix, rows);
+        return result;
+    }
+
+    /// <summary>target += matrix × rows</summary>
+    public static void AddMixed(float[][] target, Matrix matrix, float[][] rows)
+    {
+        var weights = Tiles.Weights(matrix);
+        Work.For(Tiles.Count(rows[0].Length), index =>
+        {
+            using Scratch<float> input = new(rows.Length * Tiles.Width), output = new(Tiles.Padded(target.Length) * Tiles.Width);
+            Tiles.Pack(rows, index, input.Span);
+            Tiles.Multiply(weights, rows.Length, input.Span, output.Span);
+            int from = index * Tiles.Width, count = Math.Min(Tiles.Width, rows[0].Length - from);
+            for (var row = 0; row < target.Length; row++)
+            {
+                Vectors.AddScaled(target[row].AsSpan(from, count), output.Span[(row * Tiles.Width)..], 1);
+            }
+        });
+    }
+
+    /// <summary>The mean product of each left row with each right row. Means are not removed.</summary>
+    public static Matrix Products(float[][] left, float[][]? right = null)
+    {
+        right ??= left;
+        int rows = Tiles.Padded(left.Length), columns = Tiles.Padded(right.Length);
+        var sums = SumOverTiles(Tiles.Count(left[0].Length), rows * columns, (index, partial) =>
+        {
+            using Scratch<float> a = new(rows * Tiles.Width), b = new(columns * Tiles.Width);
+            Tiles.Pack(left, index, a.Span);
+            if (right != left)
+            {
+                Tiles.Pack(right, index, b.Span);
+            }
+
+            Tiles.AddProducts(a.Span, right == left ? a.Span : b.Span, partial);
+        });
+        return Build(left.Length, right.Length, (i, j) => sums[(i * columns) + j] / left[0].Length);
+    }
+
+    public static double[] SumOverTiles(int tiles, int size, Action<int, double[]> add)
+    {
+        var groups = Math.Min(SumGroups, tiles);
+        var partials = Work.Map(groups, group =>
+        {
+            var partial = new double[size];
+            for (var tile = group * tiles / groups; tile < (group + 1) * tiles / groups; tile++)
+            {
+                Work.ThrowIfCancelled();
+                add(tile, partial);
+            }
+
+            return partial;
+        });
+        foreach (var partial in partials.Skip(1))
+        {
+            for (var i = 0; i < size; i++)
+            {
+                partials[0][i] += partial[i];
+            }
+        }
+
+        return partials[0];
+    }
+
+    /// <summary>Eigenvalues of a symmetric matrix, largest first, with their vectors as columns.</summary>
+    public static (double[] Values, Matrix Vectors) Eigen(Matrix symmetric)
+    {
+        var size = symmetric.RowCount;
+        var eigen = Build(size, size, (i, j) => (symmetric.At(i, j) + symmetric.At(j, i)) / 2).Evd(Symmetricity.Symmetric);
+        var order = Vectors.Indices(size).OrderByDescending(i => eigen.EigenValues[i].Real).ToArray();
+        return ([.. order.Select(i => eigen.EigenValues[i].Real)], eigen.EigenVectors.Columns(order));
+    }
+
+    /// <summary>
+    /// Filters (rows) that give uncorrelated signals of unit variance, one for each dimension that the data has,
+    /// and the patterns (columns) that undo them. Null when the covariance is zero.
+    /// </summary>
+    public static (Matrix Filters, Matrix Patterns)? Whiten(Matrix covariance, int most = int.MaxValue)
+    {
+        var (values, vectors) = Eigen(covariance);
+        var rank = Math.Min(most, values.Count(value => value > Math.Max(0, RankTolerance * values[0])));
+        return rank == 0 ? null : (
+            Build(rank, values.Length, (i, j) => vectors.At(j, i) / Math.Sqrt(values[i])),
+            Build(values.Length, rank, (i, j) => vectors.At(i, j) * Math.Sqrt(values[j])));
+    }
+
+    /// <summary>The directions in which a signal stands out most from noise: the generalised eigenproblem.</summary>
+    public static Contrast? Contrast(Matrix signal, Matrix noise)
+    {
+        if (Whiten(noise) is not var (filters, patterns))
+        {
+            return null;
+        }
+
+        var (ratios, rotation) = Eigen(filters * signal * filters.Transpose());
+        return new(ratios, rotation.Transpose() * filters, patterns * rotation);
+    }
+
+    /// <summary>An orthonormal basis of the columns, in their order, less any that the earlier ones already span.</summary>
+    public static List<double[]> Orthonormal(IEnumerable<double[]> columns)
+    {
+        const double Dependent = 1e-6;
+        var basis = new List<Vector<double>>();
+        foreach (var column in columns)
+        {
+            var vector = Vector<double>.Build.DenseOfArray(column);
+            var length = vector.L2Norm();
+
+            // A second sweep removes what rounding left after the first.
+            foreach (var earlier in basis.Concat(basis))
+            {
+                vector -= earlier * earlier.DotProduct(vector);
+            }
+
+            if (vector.L2Norm() > Dependent * length)
+            {
+                basis.Add(vector.Normalize(2));
+            }
+        }
+
+        return [.. basis.Select(vector => vector.ToArray())];
+    }
+}
+
+/// <summary>Ratios of signal to noise, largest first. Each filter (row) has unit noise variance; patterns are columns.</summary>
+internal sealed record Contrast(double[] Ratios, Matrix Filters, Matrix Patterns)
+{
+    public Contrast Top(int count) => new(Ratios[..count], Filters.Rows(Vectors.Indices(count)), Patterns.Columns(Vectors.Indices(count)));
+}

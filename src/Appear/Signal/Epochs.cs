@@ -1,0 +1,76 @@
+using System.Runtime.CompilerServices;
+
+namespace Appear.Signal;
+
+/// <summary>Stretches of a signal around events.</summary>
+internal static class Epochs
+{
+    /// <summary>The mean of epochs that all lie inside the signal.</summary>
+    public static float[] Mean(float[] signal, IReadOnlyList<int> starts, int length)
+    {
+        var mean = new float[length];
+        foreach (var start in starts)
+        {
+            Vectors.AddScaled(mean, signal.AsSpan(start), 1.0 / starts.Count);
+        }
+
+        return mean;
+    }
+
+    /// <summary>epoch += scale × signal from a fractional position on, by cubic interpolation. Beyond the signal is zero.</summary>
+    public static void Take(Span<float> epoch, ReadOnlySpan<float> signal, double position, double scale = 1)
+    {
+        var whole = (int)Math.Floor(position);
+        for (var tap = -1; tap <= 2; tap++)
+        {
+            AddShifted(epoch, signal, whole + tap, scale * CatmullRom(Math.Abs(position - whole - tap)));
+        }
+    }
+
+    /// <summary>The transpose of <see cref="Take"/>: adds an epoch to the signal at a fractional position.</summary>
+    public static void Put(Span<float> signal, ReadOnlySpan<float> epoch, double position, double scale = 1) => Take(signal, epoch, -position, scale);
+
+    /// <summary>Joins the given stretches of a signal, keeping every n-th sample.</summary>
+    [MethodImpl(Vectors.Hot)]
+    public static float[] Join(float[] signal, IReadOnlyList<(int From, int To)> stretches, int stride = 1)
+    {
+        var joined = new float[stretches.Sum(stretch => (stretch.To - stretch.From + stride - 1) / stride)];
+        var next = 0;
+        foreach (var (from, to) in stretches)
+        {
+            for (var t = from; t < to; t += stride)
+            {
+                joined[next++] = signal[t];
+            }
+        }
+
+        return joined;
+    }
+
+    /// <summary>One in the middle, falling to zero along a cosine over the given number of samples at each end.</summary>
+    public static float[] Taper(int length, int edge) =>
+        Vectors.Table(length, i => 0.5 - (0.5 * Math.Cos(Math.PI * Math.Min(1, (Math.Min(i, length - 1 - i) + 0.5) / edge)))).ToSingles();
+
+    [MethodImpl(Vectors.Hot)]
+    public static void Multiply(Span<float> values, ReadOnlySpan<float> weights)
+    {
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] *= weights[i];
+        }
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    private static void AddShifted(Span<float> target, ReadOnlySpan<float> source, int shift, double scale)
+    {
+        int from = Math.Max(0, -shift), to = Math.Min(target.Length, source.Length - shift);
+        if (to > from && scale != 0)
+        {
+            Vectors.AddScaled(target[from..to], source[(from + shift)..], scale);
+        }
+    }
+
+    private static double CatmullRom(double distance) => distance <= 1
+        ? 1 + (distance * distance * ((1.5 * distance) - 2.5))
+        : 2 + (distance * (-4 + (distance * (2.5 - (0.5 * distance)))));
+}

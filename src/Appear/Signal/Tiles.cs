@@ -1,0 +1,117 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Appear.Signal;
+
+/// <summary>
+/// Matrix products on tiles: blocks of a few rows of samples, padded with zeros to whole groups of four rows,
+/// and small enough to stay in cache.
+/// </summary>
+internal static class Tiles
+{
+    /// <summary>Not a power of two, so that rows fall into different cache sets.</summary>
+    public const int Width = 1056;
+
+    public static int Padded(int rows) => (rows + 3) / 4 * 4;
+
+    public static int Count(int samples) => (samples + Width - 1) / Width;
+
+    public static void Pack(float[][] rows, int index, Span<float> tile)
+    {
+        tile.Clear();
+        for (var row = 0; row < rows.Length; row++)
+        {
+            rows[row].AsSpan(index * Width, Math.Min(Width, rows[row].Length - (index * Width))).CopyTo(tile[(row * Width)..]);
+        }
+    }
+
+    /// <summary>A matrix in the order that <see cref="Multiply"/> reads it.</summary>
+    public static float[] Weights(Matrix matrix)
+    {
+        var weights = new float[Padded(matrix.RowCount) * matrix.ColumnCount];
+        for (var row = 0; row < matrix.RowCount; row++)
+        {
+            for (var column = 0; column < matrix.ColumnCount; column++)
+            {
+                weights[(row / 4 * 4 * matrix.ColumnCount) + (4 * column) + (row % 4)] = (float)matrix.At(row, column);
+            }
+        }
+
+        return weights;
+    }
+
+    /// <summary>output = weights × input</summary>
+    [MethodImpl(Vectors.Hot)]
+    public static void Multiply(float[] weights, int inputRows, ReadOnlySpan<float> input, Span<float> output)
+    {
+        int lanes = Width / Vector<float>.Count, outputRows = weights.Length / inputRows;
+        ref var from = ref MemoryMarshal.GetReference(input[..(inputRows * Width)].Lanes());
+        var to = output.Lanes();
+        for (var t = 0; t < lanes; t += 2)
+        {
+            for (var row = 0; row < outputRows; row += 4)
+            {
+                Vector<float> a0 = default, a1 = default, b0 = default, b1 = default, c0 = default, c1 = default, d0 = default, d1 = default;
+                ref var w = ref weights[row * inputRows];
+                for (nint k = 0, at = t; k < 4 * inputRows; k += 4, at += lanes)
+                {
+                    Vector<float> x0 = Unsafe.Add(ref from, at), x1 = Unsafe.Add(ref from, at + 1);
+                    Accumulate(new(Unsafe.Add(ref w, k)), x0, x1, ref a0, ref a1);
+                    Accumulate(new(Unsafe.Add(ref w, k + 1)), x0, x1, ref b0, ref b1);
+                    Accumulate(new(Unsafe.Add(ref w, k + 2)), x0, x1, ref c0, ref c1);
+                    Accumulate(new(Unsafe.Add(ref w, k + 3)), x0, x1, ref d0, ref d1);
+                }
+
+                var first = (row * lanes) + t;
+                (to[first], to[first + 1]) = (a0, a1);
+                (to[first + lanes], to[first + lanes + 1]) = (b0, b1);
+                (to[first + (2 * lanes)], to[first + (2 * lanes) + 1]) = (c0, c1);
+                (to[first + (3 * lanes)], to[first + (3 * lanes) + 1]) = (d0, d1);
+            }
+        }
+    }
+
+    /// <summary>sums += left × rightᵀ, row by row.</summary>
+    [MethodImpl(Vectors.Hot)]
+    public static void AddProducts(ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<double> sums)
+    {
+        int lanes = Width / Vector<float>.Count, leftRows = left.Length / Width, rightRows = right.Length / Width;
+        for (var i = 0; i < leftRows; i += 4)
+        {
+            ref var x = ref MemoryMarshal.GetReference(left.Slice(i * Width, 4 * Width).Lanes());
+            for (var j = 0; j < rightRows; j += 2)
+            {
+                ref var y = ref MemoryMarshal.GetReference(right.Slice(j * Width, 2 * Width).Lanes());
+                Vector<float> a0 = default, a1 = default, b0 = default, b1 = default, c0 = default, c1 = default, d0 = default, d1 = default;
+                for (nint t = 0; t < lanes; t++)
+                {
+                    Vector<float> y0 = Unsafe.Add(ref y, t), y1 = Unsafe.Add(ref y, t + lanes);
+                    Accumulate(Unsafe.Add(ref x, t), y0, y1, ref a0, ref a1);
+                    Accumulate(Unsafe.Add(ref x, t + lanes), y0, y1, ref b0, ref b1);
+                    Accumulate(Unsafe.Add(ref x, t + (2 * lanes)), y0, y1, ref c0, ref c1);
+                    Accumulate(Unsafe.Add(ref x, t + (3 * lanes)), y0, y1, ref d0, ref d1);
+                }
+
+                AddPair(sums[((i * rightRows) + j)..], a0, a1);
+                AddPair(sums[(((i + 1) * rightRows) + j)..], b0, b1);
+                AddPair(sums[(((i + 2) * rightRows) + j)..], c0, c1);
+                AddPair(sums[(((i + 3) * rightRows) + j)..], d0, d1);
+            }
+        }
+    }
+
+    [MethodImpl(Vectors.Inline)]
+    private static void Accumulate(Vector<float> factor, Vector<float> x0, Vector<float> x1, ref Vector<float> sum0, ref Vector<float> sum1)
+    {
+        sum0 = Vector.MultiplyAddEstimate(factor, x0, sum0);
+        sum1 = Vector.MultiplyAddEstimate(factor, x1, sum1);
+    }
+
+    [MethodImpl(Vectors.Inline)]
+    private static void AddPair(Span<double> sums, Vector<float> first, Vector<float> second)
+    {
+        sums[0] += Vector.Sum(first);
+        sums[1] += Vector.Sum(second);
+    }
+}

@@ -1,0 +1,211 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Appear.Signal;
+
+/// <summary>
+/// Vector loops. Their order of summation is fixed, so results never depend on where an array lies in memory,
+/// and they skip the unoptimised first tier, because a user's run is all first calls.
+/// </summary>
+internal static class Vectors
+{
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>Single-precision sums move to double after this many terms.</summary>
+    private const int SumBlock = 2048;
+
+    [MethodImpl(Inline)]
+    public static Span<Vector<float>> Lanes(this Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+
+    [MethodImpl(Inline)]
+    public static ReadOnlySpan<Vector<float>> Lanes(this ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+
+    [MethodImpl(Hot)]
+    public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
+    {
+        ReadOnlySpan<Vector<float>> x = a.Lanes(), y = b[..a.Length].Lanes();
+        double total = 0;
+        for (var i = 0; i < x.Length;)
+        {
+            var sum = Vector<float>.Zero;
+            for (var end = Math.Min(x.Length, i + (SumBlock / Vector<float>.Count)); i < end; i++)
+            {
+                sum = Vector.MultiplyAddEstimate(x[i], y[i], sum);
+            }
+
+            total += Vector.Sum(sum);
+        }
+
+        for (var i = x.Length * Vector<float>.Count; i < a.Length; i++)
+        {
+            total += a[i] * b[i];
+        }
+
+        return total;
+    }
+
+    public static double Energy(ReadOnlySpan<float> values) => Dot(values, values);
+
+    /// <summary>target += scale × source</summary>
+    [MethodImpl(Hot)]
+    public static void AddScaled(Span<float> target, ReadOnlySpan<float> source, double scale)
+    {
+        var to = target.Lanes();
+        var from = source[..target.Length].Lanes();
+        var factor = new Vector<float>((float)scale);
+        for (var i = 0; i < to.Length; i++)
+        {
+            to[i] = Vector.MultiplyAddEstimate(from[i], factor, to[i]);
+        }
+
+        for (var i = to.Length * Vector<float>.Count; i < target.Length; i++)
+        {
+            target[i] += (float)scale * source[i];
+        }
+    }
+
+    /// <summary>values = scale × values + shift</summary>
+    [MethodImpl(Hot)]
+    public static void Scale(Span<float> values, double scale, double shift = 0)
+    {
+        foreach (ref var lane in values.Lanes())
+        {
+            lane = (lane * (float)scale) + new Vector<float>((float)shift);
+        }
+
+        foreach (ref var value in values[(values.Length / Vector<float>.Count * Vector<float>.Count)..])
+        {
+            value = (value * (float)scale) + (float)shift;
+        }
+    }
+
+    /// <summary>result[t] = Σ kernel[k] × signal[t + k − centre], with zeros beyond the signal.</summary>
+    [MethodImpl(Hot)]
+    public static float[] Correlate(ReadOnlySpan<float> signal, ReadOnlySpan<float> kernel, int centre)
+    {
+        var result = new float[signal.Length];
+        for (var block = 0; block < signal.Length; block += SumBlock)
+        {
+            for (var k = 0; k < kernel.Length; k++)
+            {
+                var shift = k - centre;
+                int from = Math.Max(block, -shift), to = Math.Min(Math.Min(block + SumBlock, signal.Length), signal.Length - shift);
+                if (to > from)
+                {
+                    AddScaled(result.AsSpan(from..to), signal[(from + shift)..], kernel[k]);
+                }
+            }
+        }
+
+        return result;
+    }
+
+    /// <summary>The mean over a centred window, which is shorter at the ends.</summary>
+    [MethodImpl(Hot)]
+    public static float[] MovingMean(ReadOnlySpan<float> values, int halfWidth)
+    {
+        var result = new float[values.Length];
+        double sum = 0;
+        for (int t = 0, from = 0, to = 0; t < values.Length; t++)
+        {
+            while (to < Math.Min(values.Length, t + halfWidth + 1))
+            {
+                sum += values[to++];
+            }
+
+            while (from < t - halfWidth)
+            {
+                sum -= values[from++];
+            }
+
+            result[t] = (float)(sum / (to - from));
+        }
+
+        return result;
+    }
+
+    /// <summary>The sum of squares over the rows, sample by sample.</summary>
+    [MethodImpl(Hot)]
+    public static float[] Power(params float[][] rows)
+    {
+        var power = new float[rows[0].Length];
+        foreach (var row in rows)
+        {
+            for (var t = 0; t < power.Length; t++)
+            {
+                power[t] += row[t] * row[t];
+            }
+        }
+
+        return power;
+    }
+
+    /// <summary>The change from the sample before; zero for the first.</summary>
+    public static float[] Difference(ReadOnlySpan<float> values)
+    {
+        var change = values.ToArray();
+        AddScaled(change.AsSpan(1), values, -1);
+        change[0] = 0;
+        return change;
+    }
+
+    public static float[][] Zeros(int rows, int length) => [.. Enumerable.Range(0, rows).Select(_ => new float[length])];
+
+    public static float[][] Copy(float[][] rows) => Array.ConvertAll(rows, row => row.AsSpan().ToArray());
+
+    public static float[] ToSingles(this IEnumerable<double> values) => [.. values.Select(value => (float)value)];
+
+    public static double[] ToDoubles(this float[] values) => Array.ConvertAll(values, value => (double)value);
+
+    public static T[] At<T>(this IReadOnlyList<T> items, IEnumerable<int> indices) => [.. indices.Select(index => items[index])];
+
+    public static int[] Indices(int count, Func<int, bool>? where = null) => [.. Enumerable.Range(0, count).Where(where ?? (_ => true))];
+
+    public static double[] Table(int count, Func<int, double> value)
+    {
+        var table = new double[count];
+        for (var i = 0; i < count; i++)
+        {
+            table[i] = value(i);
+        }
+
+        return table;
+    }
+
+    /// <summary>The index that a signal mirrored about its end samples has at any position.</summary>
+    [MethodImpl(Inline)]
+    public static int Mirror(int index, int length)
+    {
+        if ((uint)index < (uint)length)
+        {
+            return index;
+        }
+
+        var period = Math.Max(1, (2 * length) - 2);
+        index = Math.Abs(index) % period;
+        return index < length ? index : period - index;
+    }
+
+    /// <summary>The stretches of consecutive indices that pass a test.</summary>
+    public static List<(int From, int To)> Runs(int count, Func<int, bool> holds)
+    {
+        var runs = new List<(int, int)>();
+        for (var i = 0; i < count; i++)
+        {
+            var from = i;
+            while (i < count && holds(i))
+            {
+                i++;
+            }
+
+            if (i > from)
+            {
+                runs.Add((from, i));
+            }
+        }
+
+        return runs;
+    }
+}
