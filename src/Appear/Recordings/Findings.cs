@@ -57,6 +57,15 @@ public sealed record Scan
 
     public double Start => Onsets[0];
 
+    /// <summary>Where the artifact begins, which dummy volumes put before the first trigger.</summary>
+    internal double? ArtifactStart { get; init; }
+
+    /// <summary>The furthest, in seconds, that a trigger lay from the regular grid of onsets.</summary>
+    internal double Jitter { get; init; }
+
+    /// <summary>What was odd about the timing.</summary>
+    internal IReadOnlyList<string> Doubts { get; init; } = [];
+
     public int? VolumeCount => RepetitionTime is null ? null : Onsets.Count;
 
     public override string ToString() => RepetitionTime is null

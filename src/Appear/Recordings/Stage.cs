@@ -19,10 +19,14 @@ internal abstract record Stage(string StepName) : Options
     {
         Validate();
         var results = new List<EegRecording>();
+        var clock = Stopwatch.StartNew();
         foreach (var part in Prepare(input, log))
         {
-            var (began, own) = (Stopwatch.GetTimestamp(), log.Fresh());
-            results.Add(Record(Apply(part, own), own, Stopwatch.GetElapsedTime(began), isImplicit));
+            var own = log.Fresh();
+            var result = Apply(part, own);
+            var elapsed = part.History.Skip(input.History.Count).Aggregate(clock.Elapsed, (rest, called) => rest > called.Elapsed ? rest - called.Elapsed : rest);
+            results.Add(Record(result, own, elapsed, isImplicit));
+            clock.Restart();
         }
 
         return results;

@@ -1,0 +1,73 @@
+using System.Globalization;
+using System.Text;
+
+namespace Appear.Formats.BrainVision;
+
+/// <summary>BrainVision Core Data Format 1.0: multiplexed float32, UTF-8.</summary>
+internal static class BrainVisionWriter
+{
+    public static void Write(EegRecording recording, string path, OutputFiles output)
+    {
+        string data = Path.ChangeExtension(path, ".eeg"), markers = Path.ChangeExtension(path, ".vmrk");
+        AddLines(output, path, Header(recording, Path.GetFileName(data), Path.GetFileName(markers)));
+        AddLines(output, markers, Markers(recording, Path.GetFileName(data)));
+        output.Add(data, stream => BinarySamples.Write(stream, recording.Samples));
+    }
+
+    public static void AddLines(OutputFiles output, string path, IEnumerable<string> lines) =>
+        output.AddText(path, new StringBuilder().AppendJoin("\r\n", lines).Append("\r\n").ToString());
+
+    /// <summary>The header of a multiplexed binary file.</summary>
+    public static IEnumerable<string> Header(EegRecording recording, string dataFile, string markerFile, string format = "IEEE_FLOAT_32", double resolution = 1) =>
+    [
+        "Brain Vision Data Exchange Header File Version 1.0",
+        "",
+        .. CommonInfos(dataFile),
+        $"MarkerFile={markerFile}",
+        "DataFormat=BINARY",
+        "DataOrientation=MULTIPLEXED",
+        Invariant($"NumberOfChannels={recording.Channels.Count}"),
+        Invariant($"DataPoints={recording.SampleCount}"),
+        $"SamplingInterval={Numbers.Exact(1e6 / recording.SampleRate)}",
+        "",
+        "[Binary Infos]",
+        $"BinaryFormat={format}",
+        "",
+        "[Channel Infos]",
+        .. recording.Channels.Select((channel, i) => Invariant($"Ch{i + 1}={IniFile.Escape(channel.Name)},,{resolution},{IniFile.Escape(channel.Unit)}")),
+        .. recording.Channels.Any(channel => channel.Position is not null)
+            ? ["", "[Coordinates]", .. recording.Channels.Select((channel, i) => Invariant($"Ch{i + 1}={Coordinates(channel.Position)}"))]
+            : Array.Empty<string>(),
+    ];
+
+    public static IEnumerable<string> Markers(EegRecording recording, string dataFile)
+    {
+        var date = EventMarkers.StartClock(recording)?.ToString("," + BrainVisionReader.DateFormat, CultureInfo.InvariantCulture);
+        var names = recording.Channels.Select(channel => channel.Name).ToList();
+        return
+        [
+            "Brain Vision Data Exchange Marker File, Version 1.0",
+            "",
+            .. CommonInfos(dataFile),
+            "",
+            "[Marker Infos]",
+            $"Mk1={Marker.SegmentType},,1,1,0{date}",
+            .. EventMarkers.Of(recording).Where(item => item is not { Marker.Type: Marker.SegmentType, Sample: 0 }).Select((item, i) => Invariant(
+                $"Mk{i + 2}={IniFile.Escape(item.Marker.Type)},{IniFile.Escape(item.Marker.Description)},{item.Sample + 1},{Math.Max(1, item.Length)},{names.IndexOf(item.Marker.Channel ?? "") + 1}")),
+        ];
+    }
+
+    private static string[] CommonInfos(string dataFile) => ["[Common Infos]", "Codepage=UTF-8", $"DataFile={dataFile}"];
+
+    private static string Coordinates(Position? position)
+    {
+        if (position is null)
+        {
+            return "0,0,0";
+        }
+
+        var side = position.X < -1e-9 ? -1 : 1;
+        double theta = side * position.DegreesFromVertex, phi = double.RadiansToDegrees(Math.Atan2(side * position.Y, Math.Abs(position.X)));
+        return Invariant($"1,{Math.Round(theta, 2) + 0.0},{Math.Round(phi, 2) + 0.0}");
+    }
+}

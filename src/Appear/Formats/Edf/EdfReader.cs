@@ -1,0 +1,165 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace Appear.Formats.Edf;
+
+/// <summary>Reads EDF, EDF+ and BDF. Signals at a lower rate than the fastest are interpolated up to it.</summary>
+internal sealed class EdfReader
+{
+    private readonly InputFile file;
+    private readonly EdfHeader header;
+    private readonly int records;
+
+    private EdfReader(InputFile file, EdfHeader header, int records) => (this.file, this.header, this.records) = (file, header, records);
+
+    public static EegRecording Read(string path, bool allowTruncated, StepLog log)
+    {
+        var (file, header) = (new InputFile(path), EdfHeader.Read(path));
+        EdfSignal[] signals = [.. header.Signals.Where(signal => !signal.IsAnnotation)];
+        var perRecord = signals.Length > 0 ? signals.Max(signal => signal.Samples) : throw InputFiles.Invalid(path, "It holds annotations but no signal.", "Give the file with the recording.");
+        var rate = EventMarkers.TidyRate(perRecord / header.RecordSeconds);
+        var records = BinarySamples.Frames(path, file.Bytes - header.Bytes, header.RecordBytes, header.Records, allowTruncated, log);
+        Require.RecordingSize(path, signals.Length, rate, (double)records * perRecord);
+
+        var reader = new EdfReader(file, header, (int)records);
+        var channels = Channel.Describe([.. signals.Select(signal => (signal.Label, signal.IsStatus ? "n/a" : signal.Unit, (Position?)null))], log);
+        if (signals.Where(signal => signal.Samples < perRecord).Select(signal => signal.Label).ToArray() is { Length: > 0 } slow)
+        {
+            log.Note(Invariant($"Interpolated up to {rate} Hz: {string.Join(", ", slow)}"));
+        }
+
+        var (annotations, firstOnset) = reader.Annotations(rate);
+        var recording = new EegRecording(InputFiles.Stem(path), path, channels, rate, new Records(reader, signals, perRecord))
+        {
+            Inputs = [file],
+            RecordedAt = Math.Abs(firstOnset) < TimeSpan.SecondsPerDay ? header.Clock?.AddSeconds(firstOnset) : null,
+        };
+        return EventMarkers.Attach(recording, annotations.Concat(signals.Where(signal => signal.IsStatus).SelectMany(reader.StatusEvents)), log);
+    }
+
+    /// <summary>One signal's bytes in each record in turn. The buffer is reused.</summary>
+    private IEnumerable<byte[]> Pieces(EdfSignal signal)
+    {
+        using var handle = BinarySamples.Open(file);
+        var bytes = new byte[signal.Samples * header.Type.Bytes()];
+        for (var record = 0; record < records; record++)
+        {
+            Work.ThrowIfCancelled();
+            ReadAt(handle, record, signal.Offset, bytes);
+            yield return bytes;
+        }
+    }
+
+    private void ReadAt(SafeFileHandle handle, int record, int sample, Span<byte> bytes) =>
+        BinarySamples.ReadExactly(handle, bytes, header.Bytes + ((long)record * header.RecordBytes) + ((long)sample * header.Type.Bytes()));
+
+    /// <summary>A trigger is a change to a new non-zero code. The upper bits of BioSemi's status are the amplifier's own.</summary>
+    private IEnumerable<Marker> StatusEvents(EdfSignal signal)
+    {
+        var codes = new int[signal.Samples];
+        var (index, previous) = (0L, -1);
+        foreach (var bytes in Pieces(signal))
+        {
+            BinaryNumbers.Decode<int>(bytes, header.Type, isBigEndian: false, codes);
+            foreach (var code in codes.Select(code => code & 0xFFFF))
+            {
+                if (code != previous && code != 0 && previous >= 0)
+                {
+                    yield return new("Stimulus", Invariant($"S{code,3}"), index * header.RecordSeconds / signal.Samples);
+                }
+
+                (index, previous) = (index + 1, code);
+            }
+        }
+    }
+
+    /// <summary>Time-stamped annotation lists. The first of each record gives the record's own start.</summary>
+    private (List<Marker> Markers, double FirstOnset) Annotations(double rate)
+    {
+        var markers = new List<Marker>();
+        var onsets = new List<double>();
+        foreach (var signal in header.Signals.Where(signal => signal.IsAnnotation))
+        {
+            foreach (var (record, bytes) in Pieces(signal).Index())
+            {
+                foreach (var list in InputFiles.Decode(bytes).Split('\0', StringSplitOptions.RemoveEmptyEntries))
+                {
+                    var parts = list.Split('\x14');
+                    var stamp = Array.ConvertAll(parts[0].Split('\x15'), text => Numbers.Parse(text) ?? double.NaN);
+                    if (!stamp.All(double.IsFinite))
+                    {
+                        throw InputFiles.Invalid(file.Path, Invariant($"An annotation in record {record + 1} has no valid time."));
+                    }
+
+                    if (onsets.Count == record)
+                    {
+                        onsets.Add(stamp[0]);
+                    }
+
+                    markers.AddRange(parts.Skip(1).Where(text => text.Length > 0).Select(text => EventMarkers.FromLabel(text, stamp[0], Math.Max(0, stamp.ElementAtOrDefault(1)))));
+                }
+            }
+        }
+
+        var first = onsets.FirstOrDefault();
+        if (!header.IsDiscontinuous || onsets.Count == 0)
+        {
+            return ([.. markers.Select(marker => marker with { Time = marker.Time - first })], first);
+        }
+
+        // The records are joined end to end, so times after a pause move up with their samples.
+        double OnSamples(double time)
+        {
+            var found = onsets.BinarySearch(time);
+            var record = Math.Max(0, found < 0 ? ~found - 1 : found);
+            return (record * header.RecordSeconds) + Math.Min(time - onsets[record], header.RecordSeconds);
+        }
+
+        var pauses = Enumerable.Range(1, onsets.Count - 1).Where(record => Math.Abs(onsets[record] - onsets[record - 1] - header.RecordSeconds) > 0.5 / rate);
+        return ([.. markers.Select(marker => marker with { Time = OnSamples(marker.Time) }), .. pauses.Select(record => new Marker(Marker.SegmentType, "", record * header.RecordSeconds))], first);
+    }
+
+    private sealed class Records(EdfReader reader, EdfSignal[] signals, int perRecord) : SampleSource(signals.Length, reader.records * perRecord)
+    {
+        public override bool NeedsCheck => true;
+
+        public override (float Low, float High)? Limits(int channel)
+        {
+            var signal = signals[channel];
+            double a = signal.Shift + (signal.Gain * (signal.DigitalMinimum + 0.5)), b = signal.Shift + (signal.Gain * (signal.DigitalMaximum - 0.5));
+            return signal.IsStatus || a == b ? null : ((float)Math.Min(a, b), (float)Math.Max(a, b));
+        }
+
+        public override void ReadUnchecked(int start, Span<float> frames)
+        {
+            // Interpolating a slow signal needs some of its samples on either side.
+            var count = frames.Length / ChannelCount;
+            var margin = signals.Max(signal => signal.Samples == perRecord ? 0 : (SincKernel.Interpolator.Reach / signal.Samples) + 1);
+            int first = Math.Max(0, (start / perRecord) - margin), held = Math.Min(reader.records, ((start + count - 1) / perRecord) + 1 + margin) - first;
+            var (type, recordBytes) = (reader.header.Type, reader.header.RecordBytes);
+            using var handle = BinarySamples.Open(reader.file);
+            using var bytes = new Scratch<byte>(held * recordBytes);
+            using var row = new Scratch<float>(count);
+            reader.ReadAt(handle, first, 0, bytes.Span);
+            foreach (var (channel, signal) in signals.Index())
+            {
+                using var stored = new Scratch<float>(held * signal.Samples);
+                for (var record = 0; record < held; record++)
+                {
+                    BinaryNumbers.Decode(bytes.Span[((record * recordBytes) + (signal.Offset * type.Bytes()))..], type, isBigEndian: false, stored.Span.Slice(record * signal.Samples, signal.Samples));
+                }
+
+                double step = (double)signal.Samples / perRecord, from = (start - (first * perRecord)) * step, gain = signal.Gain, shift = signal.Shift;
+                var isHeld = step == 1 || signal.IsStatus;
+                if (!isHeld)
+                {
+                    SincKernel.Interpolator.Read(stored.Span, from, step, row.Span);
+                }
+
+                for (var t = 0; t < count; t++)
+                {
+                    frames[(t * ChannelCount) + channel] = (float)(((isHeld ? stored.Span[(int)(from + (t * step))] : row.Span[t]) * gain) + shift);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using System.Diagnostics;
+using Appear.Formats.Bids;
+using Appear.Formats.BrainVision;
+using Appear.Formats.Edf;
+using Appear.Formats.EegLab;
+
+namespace Appear.Formats;
+
+/// <summary>Opens a recording in any supported format. Binary samples stay on disk.</summary>
+internal sealed record EegImport(string StepName = EegImport.AnyFormat) : Stage(StepName)
+{
+    public const string AnyFormat = "Import-Eeg", BrainVisionOnly = "Import-BrainVision";
+    public static readonly string[] Extensions = [".vhdr", ".edf", ".bdf", ".set"];
+
+    public bool AllowTruncated { get; init; }
+
+    public EegRecording Read(string path, StepLog? log = null)
+    {
+        var began = Stopwatch.GetTimestamp();
+        (path, log) = (InputFiles.Existing(path), log?.Fresh() ?? new());
+        var recording = Path.GetExtension(path).ToUpperInvariant() switch
+        {
+            ".VHDR" => BrainVisionReader.Read(path, AllowTruncated, log),
+            ".EDF" or ".BDF" when StepName == AnyFormat => EdfReader.Read(path, AllowTruncated, log),
+            ".SET" when StepName == AnyFormat => EegLabReader.Read(path, AllowTruncated, log),
+            _ => throw new AppearException(
+                ErrorId.UnsupportedFormat,
+                $"{StepName} does not read this kind of file.",
+                StepName == AnyFormat ? "Give a .vhdr, .edf, .bdf or .set file." : "Give the .vhdr file, or use Import-Eeg for EDF, BDF and EEGLAB.",
+                path),
+        };
+        return Record(Apply(recording, log), log, Stopwatch.GetElapsedTime(began));
+    }
+
+    /// <summary>Adds what a BIDS data set says about the file.</summary>
+    protected override EegRecording Apply(EegRecording input, StepLog log)
+    {
+        log.Note(Invariant($"{input.Channels.Count} channels, {input.SampleRate} Hz, {input.Duration:0.###} s, {input.Markers.Count} markers"));
+        var (scan, paths) = BidsPath.ScanOf(input.Path);
+        if (scan is not null)
+        {
+            log.Infer("SidecarRepetitionTime", scan.RepetitionTime);
+        }
+
+        return input with { Sidecar = scan, Inputs = [.. input.Inputs, .. paths.Select(path => new InputFile(path))] };
+    }
+}

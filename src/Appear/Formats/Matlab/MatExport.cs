@@ -1,0 +1,24 @@
+namespace Appear.Formats.Matlab;
+
+/// <summary>A recording as plain MATLAB variables, for those who do not use EEGLAB.</summary>
+internal static class MatExport
+{
+    public const int FormatVersion = 1;
+
+    public static void Write(EegRecording recording, string path, OutputFiles output) => output.Add(path, stream => Mat5File.Write(stream, new()
+    {
+        ["format_version"] = FormatVersion,
+        ["data"] = MatArray.Of(recording.Samples),
+        ["srate"] = recording.SampleRate,
+        ["start"] = recording.Start,
+        ["channels"] = MatArray.Of(recording.Channels.Select(channel => channel.Name)),
+        ["units"] = MatArray.Of(recording.Channels.Select(channel => channel.Unit)),
+        ["markers"] = MatArray.Of(EventMarkers.Of(recording).Select(item => new Dictionary<string, MatArray>
+        {
+            ["type"] = item.Marker.Type,
+            ["description"] = item.Marker.Description,
+            ["sample"] = item.Sample + 1,
+            ["length"] = item.Length,
+        })),
+    }));
+}

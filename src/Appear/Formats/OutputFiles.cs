@@ -1,0 +1,110 @@
+using System.Text;
+
+namespace Appear.Formats;
+
+/// <summary>
+/// Files that appear together or not at all. Each is written under a temporary name; <see cref="Commit"/> renames
+/// them, the first one last, so that a main file never stands without its companions.
+/// </summary>
+internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null) : IDisposable
+{
+    public const string TemporarySuffix = ".appear-tmp";
+    private readonly HashSet<string> protectedPaths = new((inputs ?? []).Select(RealPath), StringComparer.OrdinalIgnoreCase);
+    private readonly List<(string Temporary, string Final)> pending = [];
+
+    public OutputFiles(bool force, EegRecording source)
+        : this(force, source.Inputs.Select(input => input.Path))
+    {
+    }
+
+    public IEnumerable<string> Paths => pending.Select(file => file.Final);
+
+    /// <summary>Writes one text file by itself.</summary>
+    public static FileInfo Save(string path, string text, bool force, IEnumerable<string>? inputs = null)
+    {
+        using var output = new OutputFiles(force, inputs);
+        output.AddText(path, text);
+        return output.Commit();
+    }
+
+    /// <summary>Throws if the path may not be written, so that a caller can fail before it does the work.</summary>
+    public void Check(string path)
+    {
+        if (protectedPaths.Contains(RealPath(path)))
+        {
+            throw new AppearException(ErrorId.OutputIsInput, "This output would replace an input.", "Choose another destination.", path);
+        }
+
+        if (Directory.Exists(path) || (!force && File.Exists(path)))
+        {
+            throw new AppearException(ErrorId.OutputExists, "The output exists already.", Directory.Exists(path) ? "Move that folder away." : "Add -Force to replace it, or choose another destination.", path);
+        }
+    }
+
+    public void Add(string path, Action<Stream> write)
+    {
+        path = Path.GetFullPath(path);
+        Check(path);
+        Guard(path, () =>
+        {
+            var folder = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
+            pending.Add((Path.Join(folder, $".{Guid.NewGuid():N}{TemporarySuffix}"), path));
+            using var stream = new FileStream(pending[^1].Temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16);
+            write(stream);
+        });
+    }
+
+    public void AddText(string path, string text) => Add(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
+    /// <summary>Gives the first file added.</summary>
+    public FileInfo Commit()
+    {
+        Work.ThrowIfCancelled();
+        var main = pending[0].Final;
+        if (pending.Count > 1 && force)
+        {
+            Guard(main, () => File.Delete(main));
+        }
+
+        foreach (var (temporary, final) in Enumerable.Reverse(pending))
+        {
+            Guard(final, () => File.Move(temporary, final, force));
+        }
+
+        pending.Clear();
+        return new(main);
+    }
+
+    public void Dispose()
+    {
+        foreach (var (temporary, _) in pending.Where(file => File.Exists(file.Temporary)))
+        {
+            File.Delete(temporary);
+        }
+    }
+
+    private static void Guard(string path, Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new AppearException(ErrorId.WriteFailed, $"Writing failed: {error.Message.TrimEnd('.')}.", "Check the free space and the folder's permissions.", path, error);
+        }
+    }
+
+    /// <summary>The path with every link along it followed.</summary>
+    private static string RealPath(string path)
+    {
+        path = Path.GetFullPath(path);
+        if (Path.GetDirectoryName(path) is not { } folder)
+        {
+            return path;
+        }
+
+        FileSystemInfo entry = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
+        return entry.LinkTarget is null ? Path.Join(RealPath(folder), Path.GetFileName(path)) : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+    }
+}

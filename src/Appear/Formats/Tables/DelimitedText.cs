@@ -1,0 +1,111 @@
+using System.Text;
+
+namespace Appear.Formats.Tables;
+
+/// <summary>CSV and TSV, written so that a spreadsheet takes text for text.</summary>
+internal static class DelimitedText
+{
+    public const string Missing = "n/a";
+    private const string FormulaStarts = "=+-@'\t\r";
+
+    public static string Write(IEnumerable<string> header, IEnumerable<IEnumerable<object?>> rows, char delimiter = '\t')
+    {
+        var text = new StringBuilder();
+        foreach (var row in rows.Prepend(header))
+        {
+            text.AppendJoin(delimiter, row.Select(Cell)).Append('\n');
+        }
+
+        return text.ToString();
+    }
+
+    public static string Cell(object? value)
+    {
+        if (value is null or double or int or bool)
+        {
+            return value switch
+            {
+                double number when double.IsFinite(number) => Invariant($"{number:G9}"),
+                null or double => Missing,
+                bool flag => flag ? "true" : "false",
+                _ => Invariant($"{value}"),
+            };
+        }
+
+        var text = OptionValues.Display(value);
+        text = text.TrimStart(' ') is [var first, ..] && FormulaStarts.Contains(first, StringComparison.Ordinal) ? "'" + text : text;
+        return text.AsSpan().ContainsAny(",;\t\"\r\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+    }
+
+    /// <summary>The trimmed cells of a line. A space as delimiter means any run of white space.</summary>
+    public static string[] Split(string line, char delimiter)
+    {
+        var cells = new List<string>();
+        var cell = new StringBuilder();
+        var isQuoted = false;
+        for (var i = 0; i <= line.Length; i++)
+        {
+            if (i == line.Length || (!isQuoted && (line[i] == delimiter || (delimiter == ' ' && char.IsWhiteSpace(line[i])))))
+            {
+                if (delimiter != ' ' || cell.Length > 0)
+                {
+                    cells.Add(cell.ToString().Trim());
+                }
+
+                cell.Clear();
+            }
+            else if (line[i] == '"' && isQuoted && i + 1 < line.Length && line[i + 1] == '"')
+            {
+                cell.Append(line[i++]);
+            }
+            else if (line[i] == '"' && (isQuoted || string.IsNullOrWhiteSpace(cell.ToString())))
+            {
+                isQuoted = !isQuoted;
+            }
+            else
+            {
+                cell.Append(line[i]);
+            }
+        }
+
+        return [.. cells];
+    }
+
+    /// <summary>The rows under the first line that names the key column, each by column name in any case.</summary>
+    public static List<Dictionary<string, string>> ReadRecords(string path, string key)
+    {
+        string[] lines = [.. InputFiles.ReadLines(path).Where(line => line.Trim(' ', '\t', ',', ';', '"').Length > 0)];
+        for (var first = 0; first < lines.Length; first++)
+        {
+            var fits = "\t;,|".Select(delimiter => (Delimiter: delimiter, Names: Split(lines[first], delimiter)))
+                .Where(header => header.Names.Contains(key, StringComparer.OrdinalIgnoreCase)).ToArray();
+            if (fits.Length > 0)
+            {
+                var (delimiter, names) = fits.MaxBy(header => header.Names.Length);
+                return [.. lines.Skip(first + 1).Where(line => !line.StartsWith('#')).Select(line => Record(path, names, Split(line, names.Length == 1 ? '\t' : delimiter)))];
+            }
+        }
+
+        throw InputFiles.Invalid(path, $"No line names a column '{key}'.", "Add a header line that does.");
+    }
+
+    private static Dictionary<string, string> Record(string path, string[] names, string[] cells)
+    {
+        if (cells.Skip(names.Length).Any(cell => cell.Length > 0))
+        {
+            throw InputFiles.Invalid(path, $"The row of '{cells[0]}' has more cells than the header.", "Put quotes around cells that hold the delimiter.");
+        }
+
+        var record = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
+        foreach (var (index, name) in names.Index().Where(column => column.Item.Length > 0))
+        {
+            var cell = index < cells.Length ? cells[index] : "";
+            if (!record.TryAdd(name, cell is ['\'', var next, ..] && FormulaStarts.Contains(next, StringComparison.Ordinal) ? cell[1..] : cell))
+            {
+                throw InputFiles.Invalid(path, $"Two columns are named '{name}'.", "Remove one.");
+            }
+        }
+
+        return record;
+    }
+}
