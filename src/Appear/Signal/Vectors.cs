@@ -48,6 +48,24 @@ internal static class Vectors
 
     public static double Energy(ReadOnlySpan<float> values) => Dot(values, values);
 
+    [MethodImpl(Hot)]
+    public static double LargestMagnitude(ReadOnlySpan<float> values)
+    {
+        var lanes = Vector<float>.Zero;
+        foreach (var lane in values.Lanes())
+        {
+            lanes = Vector.MaxNative(lanes, Vector.Abs(lane));
+        }
+
+        float largest = 0;
+        for (var i = 0; i < Vector<float>.Count; i++)
+        {
+            largest = Math.Max(largest, Math.Max(lanes[i], i < values.Length ? Math.Abs(values[^(i + 1)]) : 0));
+        }
+
+        return largest;
+    }
+
     /// <summary>target += scale × source</summary>
     [MethodImpl(Hot)]
     public static void AddScaled(Span<float> target, ReadOnlySpan<float> source, double scale)

@@ -1,0 +1,221 @@
+namespace Appear.Gradient.Timing;
+
+/// <summary>How the artifact repeats, in seconds.</summary>
+/// <param name="Slice">From one excitation to the next; null where slices cannot be told apart.</param>
+/// <param name="Repeat">The shortest time after which the whole pattern comes again.</param>
+/// <param name="Excitations">Slices in that time.</param>
+internal sealed record Rhythm(double? Slice, double Repeat, int Excitations)
+{
+    private const double ShortestGapSeconds = 0.001;
+
+    public bool HasGap => Slice is null || Math.Abs(Repeat - (Excitations * Slice.Value)) > ShortestGapSeconds;
+}
+
+/// <summary>Asks the signal about the scanner. It listens to the change between samples on the channel where that is largest.</summary>
+internal sealed class ArtifactProbe(EegRecording recording)
+{
+    public const double LongestSliceSeconds = 0.25;
+
+    /// <summary>Anything that repeats faster than a slice can is the mains.</summary>
+    private const double ShortestLagSeconds = 0.015, ShortestSliceSeconds = 0.022;
+
+    private const double LongestRepeatSeconds = 10, SampleSeconds = 6, BinSeconds = 0.02, LongestSilenceSeconds = 3;
+    private const double LeastCorrelation = 0.6, ActiveShare = 0.25;
+
+    /// <summary>Slices that differ by less than this share of their power count as identical.</summary>
+    private const double IdenticalMismatch = 1e-3;
+
+    private int? channel;
+
+    private double Rate => recording.SampleRate;
+
+    private int Channel => channel ??= LoudestChannel();
+
+    public bool RanBetween(double from, double to, double period)
+    {
+        var usual = Vectors.Energy(Read(from, period));
+        return Enumerable.Range(1, Numbers.Round((to - from) / period) - 1).All(k => Vectors.Energy(Read(from + (k * period), period)) >= ActiveShare * usual);
+    }
+
+    /// <summary>The stretches that are far noisier than EEG, from their first loud sample to their last.</summary>
+    public List<(double From, double To)> LoudStretches(double from, double to)
+    {
+        const int BinsAtOnce = 1024;
+        int bin = recording.SamplesIn(BinSeconds), bins = (int)((to - from) * Rate / bin);
+        _ = Channel;
+        double[] peaks = [.. Work.Map((bins + BinsAtOnce - 1) / BinsAtOnce, block =>
+            Read(from + ((double)block * BinsAtOnce * bin / Rate), Math.Min(BinsAtOnce, bins - (block * BinsAtOnce)) * bin / Rate).Chunk(bin).Select(chunk => Vectors.LargestMagnitude(chunk)).ToArray()).SelectMany(block => block)];
+        var loud = ActiveShare * Stats.Quantile(peaks, 0.98);
+        var stretches = new List<(double From, double To)>();
+        foreach (var run in Vectors.Runs(peaks.Length, i => peaks[i] > loud))
+        {
+            double start = from + (run.From * (double)bin / Rate), end = from + (run.To * (double)bin / Rate);
+            if (stretches.Count > 0 && start - stretches[^1].To < LongestSilenceSeconds)
+            {
+                stretches[^1] = (stretches[^1].From, end);
+            }
+            else
+            {
+                stretches.Add((start, end));
+            }
+        }
+
+        double FirstLoud(double start) => start + (Math.Max(0, Array.FindIndex(Read(start, 3 * BinSeconds), value => Math.Abs(value) > ActiveShare * loud)) / Rate);
+        return [.. stretches.Select(stretch => (FirstLoud(Math.Max(from, stretch.From - BinSeconds)), stretch.To))];
+    }
+
+    /// <summary>Null where the signal does not repeat like a scan.</summary>
+    /// <param name="volume">The period, where triggers have given it.</param>
+    public Rhythm? RhythmOf(double from, double to, double? volume = null)
+    {
+        var signal = Read(from, Math.Min(to - from, SampleSeconds + (volume ?? LongestRepeatSeconds) + BinSeconds));
+        var length = (int)Math.Min(SampleSeconds * Rate, signal.Length / 2);
+        if (length < LongestSliceSeconds * Rate)
+        {
+            return null;
+        }
+
+        var likeness = Likeness(signal, length);
+        var lags = Peaks.Find(likeness, LeastCorrelation, (int)(ShortestLagSeconds * Rate)).Where(lag => lag >= ShortestLagSeconds * Rate).ToArray();
+        var near = lags.Where(lag => lag <= LongestSliceSeconds * Rate).ToArray();
+        var slice = near.Length == 0 ? (double?)null
+            : Align(signal.AsSpan(0, length), signal, Peaks.Refine(likeness, near.First(lag => likeness[lag] >= 0.85 * near.Max(other => likeness[other])))).Lag / Rate;
+        if (lags.Length == 0 || slice < ShortestSliceSeconds)
+        {
+            return null;
+        }
+
+        if (volume is null)
+        {
+            var best = lags.Max(lag => likeness[lag]);
+            int[] strong = [.. lags.Where(lag => likeness[lag] >= 0.9 * best)];
+            var fits = Work.Map(strong.Length, i => Align(signal.AsSpan(0, length), signal, Peaks.Refine(likeness, strong[i])));
+            var closest = fits.Min(fit => fit.Mismatch);
+            volume = fits.First(fit => fit.Mismatch <= (1.3 * closest) + IdenticalMismatch).Lag / Rate;
+        }
+
+        return new(slice, volume.Value, slice is null ? 1 : Excitations(signal, slice.Value, volume.Value));
+    }
+
+    /// <summary>Sharpens a period by comparing the start of a scan with ever later repeats.</summary>
+    public double Sharpened(double period, double from, double to)
+    {
+        var seconds = Math.Min(1, (to - from) / 3);
+        var first = Read(from + BinSeconds, seconds);
+        var most = Math.Floor((to - from - seconds - (2 * BinSeconds)) / period);
+        for (double repeats = 1, done = 0; done < most; done = repeats, repeats = Math.Min(most, repeats * 4))
+        {
+            var margin = recording.SamplesIn(BinSeconds) + SincKernel.Interpolator.Reach;
+            var whole = Math.Floor(repeats * period * Rate) - margin;
+            var (lag, mismatch) = Align(first, Read(recording.TimeOf(recording.IndexOf(from + BinSeconds) + whole), seconds + (2 * margin / Rate)), (repeats * period * Rate) - whole);
+            period = mismatch < 1 - LeastCorrelation ? (whole + lag) / Rate / repeats : period;
+        }
+
+        return period;
+    }
+
+    /// <summary>The share of the power at a time that the signal one period on does not repeat: 0 for all of it, 1 for chance.</summary>
+    public double Mismatch(double time, double period)
+    {
+        var signal = Read(time, (2 * period) + BinSeconds);
+        return Align(signal.AsSpan(0, recording.SamplesIn(period)), signal, period * Rate).Mismatch;
+    }
+
+    /// <summary>
+    /// The seconds for which an epoch is like a model epoch before it falls silent: from its start, or back from its end.
+    /// A tie goes to <paramref name="expected"/>, and so does a signal that shows nothing.
+    /// </summary>
+    public double ActiveSeconds(double onset, double modelOnset, double period, bool fromEnd, double expected)
+    {
+        const double LeastGain = 0.003;
+        float[] epoch = Read(onset, period), model = Read(modelOnset, period);
+        double cost = 0, lowest = 0, atExpected = 0;
+        var best = 0;
+        for (var i = 1; i <= epoch.Length; i++)
+        {
+            var t = fromEnd ? epoch.Length - i : i - 1;
+            cost += model[t] * (model[t] - (2 * epoch[t]));
+            (lowest, best) = cost < lowest ? (cost, i) : (lowest, best);
+            atExpected = i <= expected * Rate ? cost : atExpected;
+        }
+
+        return atExpected - lowest > LeastGain * Vectors.Energy(model) ? best / Rate : expected;
+    }
+
+    /// <summary>The correlation of the signal's start with the signal at every lag.</summary>
+    private static float[] Likeness(float[] signal, int length)
+    {
+        var size = Fft.SizeFor(signal.Length);
+        double[] whole = [.. signal.ToDoubles(), .. new double[size + 2 - signal.Length]], start = [.. signal[..length].ToDoubles(), .. new double[size + 2 - length]];
+        Span<System.Numerics.Complex> product = Fft.Forward(whole), other = Fft.Forward(start);
+        for (var k = 0; k < product.Length; k++)
+        {
+            product[k] *= System.Numerics.Complex.Conjugate(other[k]);
+        }
+
+        Fft.Inverse(whole);
+        var likeness = new float[signal.Length - length];
+        double own = Vectors.Energy(signal.AsSpan(0, length)), energy = own;
+        for (var lag = 0; lag < likeness.Length; lag++)
+        {
+            likeness[lag] = (float)Stats.Ratio(whole[lag], Math.Sqrt(own * energy));
+            energy += ((double)signal[lag + length] * signal[lag + length]) - ((double)signal[lag] * signal[lag]);
+        }
+
+        return likeness;
+    }
+
+    /// <summary>One Gauss-Newton step from a lag that is right to a fraction of a sample, and the mismatch left after it.</summary>
+    private static (double Lag, double Mismatch) Align(ReadOnlySpan<float> model, float[] signal, double lag)
+    {
+        const double Nudge = 0.125;
+        float[] error = SincKernel.Interpolator.Read(signal, lag, model.Length), slope = SincKernel.Interpolator.Read(signal, lag + Nudge, model.Length);
+        Vectors.AddScaled(slope, SincKernel.Interpolator.Read(signal, lag - Nudge, model.Length), -1);
+        var power = Vectors.Energy(model) + Vectors.Energy(error);
+        Vectors.AddScaled(error, model, -1);
+        var step = -Stats.Ratio(Vectors.Dot(error, slope), Vectors.Energy(slope));
+        Vectors.AddScaled(error, slope, step);
+        return (lag + (2 * Nudge * step), power > 0 ? Vectors.Energy(error) / power : 1);
+    }
+
+    private int Excitations(float[] signal, double slice, double volume)
+    {
+        var energies = Vectors.Table(Math.Max(1, Numbers.Round(volume / slice)), k =>
+            Vectors.Energy(signal.AsSpan(Math.Min(signal.Length, (int)(k * slice * Rate))..Math.Min(signal.Length, (int)(Math.Min(volume, (k + 1) * slice) * Rate)))));
+        var typical = Stats.Quantile(energies, 0.9);
+
+        // A trigger that falls inside the first slice cuts it in two, so energy is counted, not pieces.
+        return Math.Max(1, Numbers.Round(energies.Sum() / energies.Where(energy => energy >= typical / 2).Average()));
+    }
+
+    /// <summary>Zero beyond the recording.</summary>
+    private float[] Read(double start, double seconds)
+    {
+        var change = new float[recording.SamplesIn(seconds)];
+        int first = recording.IndexOf(start), from = Math.Max(0, first), to = (int)Math.Min(recording.SampleCount, (long)first + change.Length);
+        if (to > from)
+        {
+            var samples = new float[to - from];
+            recording.Samples.Part(from, to - from, [Channel]).ReadUnchecked(0, samples);
+            Vectors.Difference(samples).CopyTo(change, from - first);
+        }
+
+        return double.IsFinite(Vectors.Energy(change)) ? change : new float[change.Length];
+    }
+
+    private int LoudestChannel()
+    {
+        const int Glimpses = 24;
+        var length = Math.Min(recording.SampleCount, recording.SamplesIn(LongestSliceSeconds / 2));
+        var energies = new double[recording.Channels.Count];
+        for (var glimpse = 0; glimpse < Glimpses; glimpse++)
+        {
+            foreach (var (index, row) in recording.Samples.Rows((int)((long)glimpse * (recording.SampleCount - length) / Glimpses), length).Index())
+            {
+                energies[index] += recording.Channels[index].IsElectrode ? Vectors.Energy(Vectors.Difference(row)) : 0;
+            }
+        }
+
+        return Array.IndexOf(energies, energies.Max());
+    }
+}

@@ -1,0 +1,29 @@
+namespace Appear.Gradient;
+
+/// <summary>The epochs from which the artifact is subtracted: the scan's volumes and any dummy volumes before them.</summary>
+/// <param name="Start">Where the artifact begins.</param>
+/// <param name="Whole">The epochs that hold the artifact from end to end, and so can go into templates.</param>
+internal sealed record VolumeEpochs(double[] Onsets, double Period, double Start, double End, int[] Whole)
+{
+    private const int LeastWhole = 2;
+
+    public int Count => Onsets.Length;
+
+    public static VolumeEpochs Of(EegRecording recording)
+    {
+        var scan = recording.Scan!;
+        double start = Math.Max(recording.Start, scan.ArtifactStart ?? scan.Start), end = Math.Min(recording.End, scan.End), slack = 1 / recording.SampleRate;
+        var before = Math.Max(0, (int)Math.Ceiling((scan.Start - start - slack) / scan.Period));
+        double[] onsets = [.. Vectors.Table(before, k => scan.Start - ((before - k) * scan.Period)).Concat(scan.Onsets).Where(onset => onset < end && onset + scan.Period > start)];
+        var whole = Vectors.Indices(onsets.Length, v => onsets[v] >= start - slack && onsets[v] + scan.Period <= end + slack);
+        return whole.Length >= LeastWhole ? new(onsets, scan.Period, start, end, whole)
+            : throw new AppearException(ErrorId.NotEnoughData, Invariant($"The scan has {whole.Length} whole volumes, and a template needs {LeastWhole}."), "Use a longer stretch of the scan.");
+    }
+
+    /// <summary>The samples, on a grid with the given origin and rate, from which an epoch's artifact is subtracted.</summary>
+    public (int From, int To) Samples(int epoch, double origin, double rate, int length)
+    {
+        int Index(double time) => Math.Clamp(Numbers.Round((time - origin) * rate), 0, length);
+        return (Index(Math.Max(Start, Onsets[epoch])), Index(epoch + 1 < Count ? Onsets[epoch + 1] : End));
+    }
+}

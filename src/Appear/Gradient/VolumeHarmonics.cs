@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+
+namespace Appear.Gradient;
+
+/// <summary>
+/// One channel's epochs as Fourier series on the scanner's clock. Each row holds the cosine terms and then the
+/// sine terms of harmonics 0, 1, 2… of the volume frequency.
+/// </summary>
+internal sealed class VolumeHarmonics
+{
+    private readonly double periodSamples;
+    private readonly int size;
+
+    /// <param name="onsets">In samples, with fractions.</param>
+    [MethodImpl(Vectors.Hot)]
+    public VolumeHarmonics(float[] signal, double[] onsets, double periodSamples, int count)
+    {
+        (this.periodSamples, size, Count) = (periodSamples, Fft.SizeFor(periodSamples), count);
+        Rows = Vectors.Zeros(onsets.Length, 2 * count);
+        var samples = new float[size];
+        var buffer = new double[size + 2];
+        for (var epoch = 0; epoch < onsets.Length; epoch++)
+        {
+            SincKernel.Interpolator.Read(signal, onsets[epoch], periodSamples / size, samples);
+            for (var t = 0; t < size; t++)
+            {
+                buffer[t] = samples[t];
+            }
+
+            // Harmonic 0 stays zero: induced voltages have no offset.
+            var spectrum = Fft.Forward(buffer);
+            for (var k = 1; k < count; k++)
+            {
+                (Rows[epoch][k], Rows[epoch][count + k]) = ((float)spectrum[k].Real, (float)spectrum[k].Imaginary);
+            }
+        }
+    }
+
+    public int Count { get; }
+
+    public float[][] Rows { get; }
+
+    /// <summary>The factors that read an epoch from a later onset, for <see cref="Rotate"/>.</summary>
+    public static float[] Rotation(int count, double shareOfPeriod)
+    {
+        var rotation = new float[2 * count];
+        for (var k = 0; k < count; k++)
+        {
+            (rotation[count + k], rotation[k]) = MathF.SinCos((float)(2 * Math.PI * k * shareOfPeriod));
+        }
+
+        return rotation;
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    public static void Rotate(float[] row, float[] rotation)
+    {
+        for (int k = 0, s = row.Length / 2; s < row.Length; k++, s++)
+        {
+            (row[k], row[s]) = ((row[k] * rotation[k]) - (row[s] * rotation[s]), (row[k] * rotation[s]) + (row[s] * rotation[k]));
+        }
+    }
+
+    /// <summary>sums[k] += weights[k] × Re(a[k] × conj(b[k]))</summary>
+    [MethodImpl(Vectors.Hot)]
+    public static void AddInPhase(Span<float> sums, float[] a, float[] b, float[] weights)
+    {
+        for (int k = 0, s = a.Length / 2; s < a.Length; k++, s++)
+        {
+            sums[k] += weights[k] * ((a[k] * b[k]) + (a[s] * b[s]));
+        }
+    }
+
+    /// <summary>The same series a quarter of a cycle on, at every harmonic.</summary>
+    public static float[] Quadrature(float[] row) => [.. row[(row.Length / 2)..].Select(value => -value), .. row[..(row.Length / 2)]];
+
+    /// <summary>A value for each harmonic, repeated for its sine term.</summary>
+    public static float[] Both(float[] perHarmonic) => [.. perHarmonic, .. perHarmonic];
+
+    public float[] Mean(int[] epochs)
+    {
+        var mean = new float[2 * Count];
+        foreach (var epoch in epochs)
+        {
+            Vectors.AddScaled(mean, Rows[epoch], 1.0 / epochs.Length);
+        }
+
+        return mean;
+    }
+
+    /// <summary>Subtracts a series from the samples of the epoch that starts at the given onset.</summary>
+    [MethodImpl(Vectors.Hot)]
+    public void Subtract(float[] series, double onset, Span<float> signal, int from, int to)
+    {
+        using var buffer = new Scratch<double>(size + 2);
+        var wave = buffer.Span;
+        wave.Clear();
+        for (var k = 1; k < Count; k++)
+        {
+            (wave[2 * k], wave[(2 * k) + 1]) = (series[k], series[Count + k]);
+        }
+
+        Fft.Inverse(wave);
+
+        // The series is periodic, so it can be read a little before and after its epoch.
+        using Scratch<float> repeated = new(2 * size), artifact = new(to - from);
+        var samples = repeated.Span;
+        for (var t = 0; t < samples.Length; t++)
+        {
+            samples[t] = (float)wave[(t + (size / 2)) & (size - 1)];
+        }
+
+        SincKernel.Interpolator.Read(samples, (size / 2) + ((from - onset) * size / periodSamples), size / periodSamples, artifact.Span);
+        Vectors.AddScaled(signal[from..to], artifact.Span, -1);
+    }
+}
