@@ -11,13 +11,10 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
     public const string TemporarySuffix = ".appear-tmp";
     private readonly HashSet<string> protectedPaths = new((inputs ?? []).Select(RealPath), StringComparer.OrdinalIgnoreCase);
     private readonly List<(string Temporary, string Final)> pending = [];
+    private readonly HashSet<string> shared = [];
 
-    public OutputFiles(bool force, EegRecording source)
-        : this(force, source.Inputs.Select(input => input.Path))
-    {
-    }
-
-    public IEnumerable<string> Paths => pending.Select(file => file.Final);
+    /// <summary>The files added so far, other than shared ones.</summary>
+    public IEnumerable<string> Paths => pending.Select(file => file.Final).Except(shared);
 
     /// <summary>Writes one text file by itself.</summary>
     public static FileInfo Save(string path, string text, bool force, IEnumerable<string>? inputs = null)
@@ -56,6 +53,16 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
 
     public void AddText(string path, string text) => Add(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
+    /// <summary>A file that many runs share, and that a person may have edited: it is written only where there is none.</summary>
+    public void AddShared(string path, string text)
+    {
+        if (!File.Exists(path))
+        {
+            AddText(path, text);
+            shared.Add(pending[^1].Final);
+        }
+    }
+
     /// <summary>Gives the first file added.</summary>
     public FileInfo Commit()
     {
@@ -68,7 +75,7 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
 
         foreach (var (temporary, final) in Enumerable.Reverse(pending))
         {
-            Guard(final, () => File.Move(temporary, final, force));
+            Guard(final, () => File.Move(temporary, final, force || shared.Contains(final)));
         }
 
         pending.Clear();

@@ -96,7 +96,7 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
         return [.. channels.Select(channel => unplaced.Contains(channel) ? channel with { Kind = ChannelKind.Other } : channel)];
     }
 
-    private static ChannelKind? KindOf(string name) =>
+    internal static ChannelKind? KindOf(string name) =>
         KindWords().Match(name) is { Success: true } match
             ? Enum.Parse<ChannelKind>(match.Groups.Values.Skip(1).First(group => group.Success).Name)
             : null;

@@ -7,7 +7,7 @@ namespace Appear.Recordings;
 public sealed record EegRecording
 {
     /// <summary>Above this rate a recording is taken for raw, and stages that hold it in memory refuse it.</summary>
-    private const double HighestWorkingRateHertz = 2500;
+    internal const double HighestWorkingRateHertz = 2500;
 
     internal EegRecording(string name, string path, IReadOnlyList<Channel> channels, double sampleRate, SampleSource samples) =>
         (Name, Path, Channels, SampleRate, Samples) = (name, path, channels, sampleRate, samples);
@@ -141,6 +141,8 @@ public sealed record EegRecording
 
         return stretches;
     }
+
+    internal double BadShare() => 1 - (GoodStretches().Sum(stretch => stretch.To - stretch.From) / (double)SampleCount);
 
     /// <summary>Drops what lies outside the samples, after a crop.</summary>
     internal EegRecording Trimmed()

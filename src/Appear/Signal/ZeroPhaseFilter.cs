@@ -44,7 +44,8 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
 
     public float[] Apply(float[] signal) => Apply([signal])[0];
 
-    public float[][] Apply(float[][] rows, bool inPlace = false)
+    /// <param name="stride">Keeps every n-th sample, which the band must allow.</param>
+    public float[][] Apply(float[][] rows, bool inPlace = false, int stride = 1)
     {
         if (rows.Length == 0)
         {
@@ -59,16 +60,16 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
         parts.ForEach(part => part(gains));
         return Work.Map(rows.Length, row =>
         {
-            var output = inPlace ? rows[row] : GC.AllocateUninitializedArray<float>(length);
+            var output = inPlace ? rows[row] : GC.AllocateUninitializedArray<float>((length + stride - 1) / stride);
             using var input = new Scratch<float>(length);
             rows[row].CopyTo(input.Span);
-            OverlapSave(input.Span, output, gains, reach);
+            OverlapSave(input.Span, output, gains, reach, stride);
             return output;
         });
     }
 
     [MethodImpl(Vectors.Hot)]
-    private static void OverlapSave(ReadOnlySpan<float> input, Span<float> output, double[] gains, int reach)
+    private static void OverlapSave(ReadOnlySpan<float> input, Span<float> output, double[] gains, int reach, int stride)
     {
         int size = 2 * (gains.Length - 1), step = size - (2 * reach);
         using var scratch = new Scratch<double>(size + 2);
@@ -88,9 +89,9 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
             }
 
             Fft.Inverse(block);
-            for (int i = 0, count = Math.Min(step, input.Length - from); i < count; i++)
+            for (int i = (from + stride - 1) / stride, end = Math.Min(from + step, input.Length); i * stride < end; i++)
             {
-                output[from + i] = (float)block[reach + i];
+                output[i] = (float)block[reach + (i * stride) - from];
             }
         }
     }

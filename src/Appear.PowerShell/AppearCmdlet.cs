@@ -1,0 +1,172 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace Appear.PowerShell;
+
+/// <summary>Owns what every cmdlet shares: Ctrl+C, progress, messages, paths, options and error records.</summary>
+public abstract class AppearCmdlet : PSCmdlet, IDisposable
+{
+    private static readonly TimeSpan ProgressInterval = TimeSpan.FromSeconds(0.5);
+    private static int lastActivity;
+    private readonly CancellationTokenSource stopping = new();
+    private readonly ConcurrentQueue<Action> messages = new();
+    private readonly int activity = Interlocked.Increment(ref lastActivity);
+    private int pipelineThread;
+
+    public void Dispose()
+    {
+        stopping.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    protected override void StopProcessing() => stopping.Cancel();
+
+    /// <summary>The options with every bound parameter of the same name set. A bad value stops the pipeline.</summary>
+    private protected T Bind<T>(T defaults)
+        where T : Options
+    {
+        var names = OptionValues.Properties(defaults.GetType()).Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        return OrStop(() =>
+        {
+            var options = OptionValues.With(defaults, MyInvocation.BoundParameters.Where(bound => names.Contains(bound.Key)).Select(bound => KeyValuePair.Create(bound.Key, bound.Value switch
+            {
+                SwitchParameter flag => flag.IsPresent,
+                string path when OptionValues.IsPath(bound.Key) => FullPath(path),
+                var value => (object?)value,
+            })));
+            options.Validate();
+            return options;
+        });
+    }
+
+    /// <summary>For what no later input could mend.</summary>
+    private protected T OrStop<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception error) when (error is AppearException or IOException or UnauthorizedAccessException)
+        {
+            ThrowTerminatingError(RecordOf(AppearException.From(error, null), null));
+            throw;
+        }
+    }
+
+    /// <summary>Does the work for one input and writes its results. A failure is a non-terminating error, so later inputs go on.</summary>
+    private protected void Process<T>(object? target, string? path, Func<StepLog, IEnumerable<T>> work)
+    {
+        foreach (var result in Attempt(target, path, work))
+        {
+            WriteObject(result);
+        }
+    }
+
+    private protected T[] Attempt<T>(object? target, string? path, Func<StepLog, IEnumerable<T>> work)
+    {
+        pipelineThread = Environment.CurrentManagedThreadId;
+        var name = Path.GetFileName(path) ?? MyInvocation.MyCommand.Name;
+        var progress = new ProgressRecord(activity, MyInvocation.MyCommand.Name, name.Length > 0 ? name : ".");
+        var clock = Stopwatch.StartNew();
+        var isShown = false;
+        void Report(double share)
+        {
+            if (Deliver() && clock.Elapsed > ProgressInterval)
+            {
+                (progress.PercentComplete, isShown) = (Math.Clamp((int)(100 * share), 1, 100), true);
+                WriteProgress(progress);
+                clock.Restart();
+            }
+        }
+
+        AppearException failure;
+        try
+        {
+            using var scope = Work.Begin(Report, null, stopping.Token);
+            return [.. work(new(note => Post(() => WriteVerbose($"{name}: {note}")), warning => Post(() => WriteWarning($"{name}: {warning}"))))];
+        }
+        catch (OperationCanceledException)
+        {
+            throw new PipelineStoppedException();
+        }
+        catch (Exception error) when (error is not (RuntimeException or FlowControlException))
+        {
+            failure = AppearException.From(error, path);
+        }
+        finally
+        {
+            if (!stopping.IsCancellationRequested && Deliver() && isShown)
+            {
+                progress.RecordType = ProgressRecordType.Completed;
+                WriteProgress(progress);
+            }
+        }
+
+        Fail(failure, target);
+        return [];
+    }
+
+    private protected void Fail(AppearException error, object? target) => WriteError(RecordOf(error, target));
+
+    /// <summary>Resolves a path against PowerShell's location, which is not the process's folder. It need not exist.</summary>
+    [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
+    private protected string? FullPath(string? path) => path is null ? null : GetUnresolvedProviderPathFromPSPath(path);
+
+    /// <summary>Expands wildcards. A name that exists as typed is taken as typed.</summary>
+    private protected IEnumerable<string> Expand(string[]? patterns, string[]? literals)
+    {
+        foreach (var (path, isPattern) in (patterns ?? []).Select(path => (path, true)).Concat((literals ?? []).Select(path => (path, false))))
+        {
+            string[] found;
+            try
+            {
+                found = isPattern && WildcardPattern.ContainsWildcardCharacters(path) && !Path.Exists(FullPath(path)) ? [.. GetResolvedProviderPathFromPSPath(path, out _)] : [FullPath(path)];
+            }
+            catch (SessionStateException)
+            {
+                found = [];
+            }
+
+            if (found.Length == 0)
+            {
+                Fail(new(ErrorId.FileNotFound, "No file matches.", "Check the path.", path), path);
+            }
+
+            foreach (var file in found)
+            {
+                yield return file;
+            }
+        }
+    }
+
+    private static ErrorRecord RecordOf(AppearException error, object? target) => new(error, error.Id.ToString(), error.Id switch
+    {
+        ErrorId.FileNotFound or ErrorId.PulseLogNotFound or ErrorId.ChannelNotFound or ErrorId.MarkerNotFound or ErrorId.ScanNotFound => ErrorCategory.ObjectNotFound,
+        ErrorId.InvalidParameter or ErrorId.InvalidRecipe => ErrorCategory.InvalidArgument,
+        ErrorId.StageOutOfOrder => ErrorCategory.InvalidOperation,
+        ErrorId.OutputExists or ErrorId.OutputIsInput => ErrorCategory.ResourceExists,
+        ErrorId.WriteFailed => ErrorCategory.WriteError,
+        ErrorId.FileUnreadable => ErrorCategory.ReadError,
+        ErrorId.LimitExceeded => ErrorCategory.LimitsExceeded,
+        ErrorId.Unexpected => ErrorCategory.NotSpecified,
+        _ => ErrorCategory.InvalidData,
+    }, target);
+
+    /// <summary>Only the pipeline's own thread may write to PowerShell, so others queue their messages.</summary>
+    private protected void Post(Action write)
+    {
+        messages.Enqueue(write);
+        Deliver();
+    }
+
+    private bool Deliver()
+    {
+        var isOwnThread = Environment.CurrentManagedThreadId == pipelineThread;
+        while (isOwnThread && messages.TryDequeue(out var write))
+        {
+            write();
+        }
+
+        return isOwnThread;
+    }
+}

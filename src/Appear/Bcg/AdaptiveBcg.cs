@@ -1,0 +1,147 @@
+namespace Appear.Bcg;
+
+/// <summary>
+/// Takes the BCG out in three steps, each from what the last left: the mean beat, each beat's own departure from it,
+/// and slow changes of its shape. Beats overlap and add, so there are no seams between them.
+/// </summary>
+internal static class AdaptiveBcg
+{
+    /// <summary>The BCG is modelled at no higher a rate than this.</summary>
+    private const double HighestRateHertz = 400;
+
+    /// <summary>Drift below this is kept out of the templates; the slowest heart is above it.</summary>
+    private const double DriftHertz = 0.5;
+
+    /// <summary>The mean beat's reach around the BCG's peak, and the length of the fade at its ends.</summary>
+    private const double BeforeSeconds = 0.45, AfterSeconds = 0.9, FadeSeconds = 0.06;
+
+    /// <summary>Steadies the deconvolution when the heart is so regular that one beat's tail cannot be told from the next one's head.</summary>
+    private const double RidgeShare = 0.01;
+
+    /// <summary>What is left counts as a movement where its power, over this long, is this many times the median.</summary>
+    private const double MovementSeconds = 0.3, MovementRatio = 6;
+
+    public static float[][] Subtract(float[][] rows, CardiacCycle cycle, double highPassHertz, int neighbours, StepLog log)
+    {
+        var factor = (int)Math.Ceiling(cycle.SampleRate / HighestRateHertz);
+        var rate = cycle.SampleRate / factor;
+        var seen = new Resampler(cycle.SampleRate, rate).Apply(rows);
+        seen = highPassHertz < DriftHertz ? new ZeroPhaseFilter(rate).Pass(DriftHertz / 2, double.PositiveInfinity).Apply(seen) : seen;
+        double[] centres = [.. cycle.Centres.Select(centre => centre / factor)], guessed = [.. cycle.Guessed.Select(centre => centre / factor)];
+
+        var residual = Vectors.Copy(seen);
+        var (mean, calm) = SubtractMeanBeat(residual, [.. centres, .. guessed], rate);
+        var modes = BeatVariation.Subtract(residual, mean, calm, [.. centres.Concat(guessed).Order()], rate, cycle.Period / factor);
+        log.Infer("VariationModes", modes);
+        SubtractSlowChange(residual, calm, centres, cycle.Period / factor, neighbours);
+        if (seen == rows)
+        {
+            return residual;
+        }
+
+        var upsampler = new Resampler(rate, cycle.SampleRate);
+        return Work.Map(rows.Length, channel =>
+        {
+            Vectors.AddScaled(residual[channel], seen[channel], -1);
+            var cleaned = upsampler.Apply(residual[channel], 0, rows[channel].Length);
+            Vectors.AddScaled(cleaned, rows[channel], 1);
+            return cleaned;
+        });
+    }
+
+    /// <summary>The least-squares response to a train of overlapping beats. Later passes leave movements out.</summary>
+    /// <returns>The mean beat of each channel, and for each sample 1, or 0 in a movement.</returns>
+    private static (float[][] Mean, float[] Calm) SubtractMeanBeat(float[][] residual, double[] centres, double rate)
+    {
+        const int Passes = 3;
+        int before = (int)(BeforeSeconds * rate), length = before + (int)(AfterSeconds * rate);
+        float[] train = new float[residual[0].Length], overlap = new float[length], fade = Epochs.Taper(length, (int)(FadeSeconds * rate));
+        Array.ForEach(centres, centre => Epochs.Put(train, [1], centre));
+        Array.ForEach(centres, centre => Epochs.Take(overlap, train, centre));
+        var normal = Algebra.Build(length, length, (i, j) => overlap[Math.Abs(i - j)] + (i == j ? RidgeShare * centres.Length / (fade[i] * fade[i]) : 0)).Cholesky();
+
+        var mean = Vectors.Zeros(residual.Length, length);
+        var calm = Calm(residual, rate, 2 * MovementRatio);
+        for (var pass = 0; pass < Passes; pass++)
+        {
+            Work.For(residual.Length, channel =>
+            {
+                using var masked = new Scratch<float>(calm.Length);
+                residual[channel].CopyTo(masked.Span);
+                Epochs.Multiply(masked.Span, calm);
+                var sum = new float[length];
+                foreach (var centre in centres)
+                {
+                    Epochs.Take(sum, masked.Span, centre - before);
+                }
+
+                var step = normal.Solve(Algebra.FromColumns([sum.ToDoubles()])).Column(0).ToSingles();
+                Vectors.AddScaled(mean[channel], step, 1);
+                Array.ForEach(centres, centre => Epochs.Put(residual[channel], step, centre - before, -1));
+            });
+            calm = pass < Passes - 1 ? Calm(residual, rate, MovementRatio) : calm;
+        }
+
+        return (mean, calm);
+    }
+
+    private static float[] Calm(float[][] rows, double rate, double ratio)
+    {
+        var reach = (int)(MovementSeconds * rate);
+        var power = Vectors.MovingMean(Vectors.Power(rows), reach);
+        var limit = ratio * Stats.Median(Stats.Thinned(power));
+        return Array.ConvertAll(power, value => value > limit ? 0f : 1f);
+    }
+
+    /// <summary>
+    /// Subtracts the mean of the neighbouring beats, but only as far as it predicts a beat that it does not include:
+    /// where the BCG is steady that is not at all, and no brain signal is copied in.
+    /// </summary>
+    private static void SubtractSlowChange(float[][] residual, float[] calm, double[] centres, double period, int neighbours)
+    {
+        const double BeforeShare = 0.3, ChanceSds = 2;
+        int length = Math.Max(4, (int)period), before = (int)(BeforeShare * length);
+        var fade = Epochs.Taper(length, Math.Max(1, length / 8));
+        Work.For(residual.Length, channel =>
+        {
+            using Scratch<float> masked = new(calm.Length), store = new(2 * centres.Length * length);
+            residual[channel].CopyTo(masked.Span);
+            Epochs.Multiply(masked.Span, calm);
+            store.Span.Clear();
+            Span<float> Epoch(int beat) => store.Span.Slice(beat * length, length);
+            Span<float> Local(int beat) => store.Span.Slice((centres.Length + beat) * length, length);
+            for (var beat = 0; beat < centres.Length; beat++)
+            {
+                Epochs.Take(Epoch(beat), masked.Span, centres[beat] - before);
+                Epochs.Multiply(Epoch(beat), fade);
+            }
+
+            double shared = 0, scatter = 0, own = 0;
+            var sum = new float[length];
+            for (int beat = 0, from = 0, to = 0; beat < centres.Length; beat++)
+            {
+                var window = CardiacCycle.Window(beat, neighbours, centres.Length);
+                for (; to < window.End.Value; to++)
+                {
+                    Vectors.AddScaled(sum, Epoch(to), 1);
+                }
+
+                for (; from < window.Start.Value; from++)
+                {
+                    Vectors.AddScaled(sum, Epoch(from), -1);
+                }
+
+                Vectors.AddScaled(Local(beat), sum, 1);
+                Vectors.AddScaled(Local(beat), Epoch(beat), -1);
+                var product = Vectors.Dot(Epoch(beat), Local(beat));
+                (shared, scatter, own) = (shared + product, scatter + (product * product), own + Vectors.Energy(Local(beat)));
+            }
+
+            var gain = Math.Min(Stats.Ratio(shared - (ChanceSds * Math.Sqrt(scatter)), own), 1.0 / (Math.Min(neighbours, centres.Length) - 1));
+            for (var beat = 0; gain > 0 && beat < centres.Length; beat++)
+            {
+                Epochs.Put(residual[channel], Local(beat), centres[beat] - before, -gain);
+            }
+        });
+    }
+}

@@ -1,0 +1,73 @@
+namespace Appear.Bcg;
+
+/// <summary>Subtracts the pulse artifact: by templates, or by regression on channels that carry it without brain.</summary>
+internal sealed record BcgRemoval() : Stage(Name)
+{
+    public const string Name = "Remove-Bcg";
+    private const int LeastBeats = 4;
+
+    public Method Method { get; init; } = Method.Adaptive;
+
+    /// <summary>The optimal basis set, which the paper rejects for taking alpha with it.</summary>
+    public bool Obs { get; init; }
+
+    public int ObsComponents { get; init; } = 4;
+
+    public int TemplateBeats { get; init; } = 21;
+
+    public string[]? ReferenceChannel { get; init; }
+
+    public double WindowSeconds { get; init; } = 6;
+
+    public double LagSeconds { get; init; } = 0.02;
+
+    public override void Validate()
+    {
+        Require.Between(nameof(ObsComponents), ObsComponents, 1, 20);
+        Require.Between(nameof(TemplateBeats), TemplateBeats, 3, 10_000);
+        Require.Between(nameof(WindowSeconds), WindowSeconds, 1, 3600);
+        Require.Between(nameof(LagSeconds), LagSeconds, 0, 0.2);
+        Require.That(!Obs || ReferenceChannel is null, "-Obs and -ReferenceChannel are different methods.", "Choose one.");
+    }
+
+    protected override EegRecording Apply(EegRecording input, StepLog log)
+    {
+        if (ReferenceChannel is null && input.Heartbeats is null)
+        {
+            throw Require.Stage("heartbeats", "Find-Heartbeat");
+        }
+
+        var rows = input.WorkingRows();
+        var references = ReferenceChannel is null ? [] : input.ChannelIndices(ReferenceChannel);
+        var targets = Vectors.Indices(rows.Length, index =>
+            input.Channels[index] is { IsElectrode: true, Kind: not (ChannelKind.Ecg or ChannelKind.Reference) } && !references.Contains(index));
+        Require.That(targets.Length > 0, "Every channel is a reference channel.", "Name fewer in -ReferenceChannel.");
+        var cleaned = references.Length > 0
+            ? ReferenceRegression.Subtract(rows.At(targets), rows.At(references), input.SampleRate, WindowSeconds, LagSeconds, log)
+            : ByTemplates(input, rows.At(targets), log);
+        var result = input.WithSnapshot(Snapshot.BeforeBcg).WithRows(rows, targets, cleaned) with
+        {
+            Channels = [.. input.Channels.Select((channel, index) => references.Contains(index) ? channel with { Kind = ChannelKind.Reference } : channel)],
+        };
+        return result.WithSnapshot(Snapshot.Bcg);
+    }
+
+    private float[][] ByTemplates(EegRecording input, float[][] rows, StepLog log)
+    {
+        if (input.Heartbeats!.Count < LeastBeats)
+        {
+            throw new AppearException(ErrorId.NotEnoughData, Invariant($"A template needs {LeastBeats} heartbeats, and there are {input.Heartbeats.Count}."), "Use a longer run.");
+        }
+
+        var cycle = new CardiacCycle(input.PositionsOf(input.Heartbeats.Times), input.SampleRate, input.WorkingRows().At(input.GoodEegChannels));
+        log.Infer("BcgDelaySeconds", Math.Round(cycle.PeakLag / input.SampleRate, 3));
+        if (Obs)
+        {
+            log.Infer(nameof(Method), nameof(Method.Published));
+        }
+
+        return Obs ? PublishedBcg.SubtractBasis(rows, cycle, ObsComponents)
+            : Method == Method.Published ? PublishedBcg.SubtractAverage(rows, cycle, TemplateBeats)
+            : AdaptiveBcg.Subtract(rows, cycle, input.PassBand.Low, TemplateBeats, log);
+    }
+}

@@ -1,0 +1,46 @@
+namespace Appear.Bcg;
+
+/// <summary>
+/// Where the BCG lies around the beats. It is read from the data, because an R wave comes well before the BCG
+/// and a pulse peak about with it. Everything is in samples.
+/// </summary>
+internal sealed class CardiacCycle
+{
+    private const double SmoothingSeconds = 0.06, EarliestShare = 0.35;
+
+    public CardiacCycle(double[] beats, double sampleRate, float[][] eeg)
+    {
+        (SampleRate, Period) = (sampleRate, Math.Min(Stats.Median(Stats.Steps(beats)), 2 * sampleRate));
+        var earliest = -(int)(EarliestShare * Math.Min(Period, sampleRate));
+        var power = Vectors.Power(Work.Map(eeg.Length, channel =>
+        {
+            var mean = new float[Math.Max(2, (int)Period)];
+            Array.ForEach(beats, beat => Epochs.Take(mean, eeg[channel], Math.Round(beat) + earliest));
+            Vectors.Scale(mean, 1, -Stats.Mean(mean));
+            return mean;
+        }));
+        PeakLag = earliest + Peaks.Highest(Vectors.MovingMean(power, (int)(SmoothingSeconds * sampleRate)));
+
+        // The beats just beyond the ends are not known, but their BCG reaches in.
+        double[] all = [beats[0] - Period, .. beats, beats[^1] + Period];
+        Centres = [.. beats.Select(beat => beat + PeakLag)];
+        Guessed = [.. new[] { all[0], all[^1] }.Where(beat => beat < 0 || beat >= eeg[0].Length).Select(beat => beat + PeakLag)];
+    }
+
+    public double SampleRate { get; }
+
+    public double Period { get; }
+
+    /// <summary>From a beat to the peak of its BCG's power.</summary>
+    public int PeakLag { get; }
+
+    /// <summary>The peak of each beat's BCG.</summary>
+    public double[] Centres { get; }
+
+    /// <summary>The same for a beat before the first and after the last, where those lie outside the data.</summary>
+    public double[] Guessed { get; }
+
+    /// <summary>The nearest beats to one. At the ends of the run the window stops moving.</summary>
+    public static Range Window(int beat, int size, int count) =>
+        Math.Clamp(beat - (size / 2), 0, Math.Max(0, count - size)) is var from ? from..Math.Min(count, from + size) : default;
+}

@@ -1,0 +1,102 @@
+using static Appear.Recordings.Evidence;
+
+namespace Appear.Components;
+
+/// <summary>
+/// Our labels. They ask for direct evidence where there is any, such as power locked to the heartbeat, and judge
+/// maps at the electrodes, so that they hold for any montage and reference.
+/// </summary>
+internal static class AdaptiveRules
+{
+    /// <summary>A component is BCG if its power peaks this far above the cycle's quiet part, beyond doubt.</summary>
+    private const double LockedRatio = 1.3, LockedStandardErrors = 5;
+
+    /// <summary>Above this, a BCG component holds too little else to be worth sparing.</summary>
+    private const double WhollyLockedRatio = 10;
+
+    /// <summary>Eyes and head move slowly and in bursts: this share of the power up to 30 Hz is under 6 Hz.</summary>
+    private const double SlowShare = 0.5, SlowHertz = 6, BurstKurtosis = 2;
+
+    /// <summary>The largest weight near the eyes over the largest anywhere else.</summary>
+    private const double EyeDominance = 1.5;
+
+    /// <summary>The weaker side has at least this share of the stronger side's weight.</summary>
+    private const double BothEyes = 0.25;
+
+    /// <summary>Electrodes near the eyes are within this many degrees of either eye.</summary>
+    private const double NearEyeDegrees = 42;
+
+    /// <summary>Brain spectra fall with frequency. Muscle has at least this ratio of 30-60 Hz density to 4-13 Hz density.</summary>
+    private const double MuscleRatio = 0.3;
+
+    /// <summary>The share of a component's power that lies in narrow lines, which stand this far above their surroundings.</summary>
+    private const double LineShare = 0.25, LineProminence = 4, LowestLineHertz = 14;
+
+    /// <summary>A head movement's component is this many times stronger in the bad intervals than outside, and carries this share of them.</summary>
+    private const double MovementRatio = 10, MovementShare = 0.05;
+
+    private static readonly Position[] Eyes = [Position.FromAngles(110, -22), Position.FromAngles(110, 22)];
+
+    public static readonly ComponentRule[] All =
+    [
+        new(ComponentLabel.Blink, component => Ocular(component, isHorizontal: false)),
+        new(ComponentLabel.Saccade, component => Ocular(component, isHorizontal: true)),
+        new(ComponentLabel.SingleChannel, PublishedRules.SingleChannel),
+        new(ComponentLabel.LineNoise, LineNoise),
+        new(ComponentLabel.Muscle, Muscle),
+        new(ComponentLabel.Bcg, Bcg),
+        new(ComponentLabel.Motion, Motion),
+    ];
+
+    public static Removal RemovalOf(ComponentFeatures component, ComponentLabel label) =>
+        label == ComponentLabel.Bcg && component.Locking is null or { PeakRatio: > WhollyLockedRatio } ? Removal.Whole : Removal.Partial;
+
+    public static Verdict Ocular(ComponentFeatures component, bool isHorizontal)
+    {
+        var sites = component.Run.PlacedPositions.Zip(component.CentredMap, (position, weight) => (position.X, Weight: weight, IsNear: Eyes.Any(eye => eye.DegreesTo(position) <= NearEyeDegrees))).ToArray();
+        double Strongest(Func<double, bool> side) => sites.Where(site => site.IsNear && side(site.X)).Select(site => site.Weight).DefaultIfEmpty().MaxBy(Math.Abs);
+        double left = Strongest(x => x <= 0), right = Strongest(x => x >= 0), elsewhere = sites.Where(site => !site.IsNear).Select(site => Math.Abs(site.Weight)).DefaultIfEmpty().Max();
+        var balance = Stats.Ratio(left * right, Math.Max(left * left, right * right));
+        return Verdict.AllOf(
+            Over("weight near the eyes over elsewhere", Stats.Ratio(Math.Max(Math.Abs(left), Math.Abs(right)), elsewhere), isHorizontal ? 1 : EyeDominance),
+            isHorizontal ? Under("one eye's weight over the other's", balance, -BothEyes) : Over("one eye's weight over the other's", balance, BothEyes),
+            IsSlow(component),
+            Over("kurtosis", component.Kurtosis, isHorizontal ? BurstKurtosis / 4 : BurstKurtosis));
+    }
+
+    public static Evidence IsSlow(ComponentFeatures component) =>
+        Over("share of power under 6 Hz", Stats.Ratio(component.Spectrum.Power(0, SlowHertz), component.Spectrum.Power(0, Bands.Beta.High)), SlowShare);
+
+    /// <summary>Without heartbeats, only the published evidence is left.</summary>
+    private static Verdict Bcg(ComponentFeatures component) => component.Locking is { } locking
+        ? Verdict.AllOf(Over("beat-locked power over the quiet part", locking.PeakRatio, LockedRatio), Over("its standard errors", locking.Significance, LockedStandardErrors))
+        : component.Run.Recording.Scan is null ? new(false, []) : PublishedRules.Bcg(component);
+
+    private static Verdict Muscle(ComponentFeatures component)
+    {
+        var fast = component.Spectrum.In(Bands.Gamma.Low, Math.Min(Bands.Gamma.High, component.Run.Recording.PassBand.High));
+        return Over("30-60 Hz density over 4-13 Hz", Stats.Ratio(Stats.Median(fast.DefaultIfEmpty()), Stats.Median(component.Spectrum.In(Bands.Theta.Low, Bands.Alpha.High))), MuscleRatio);
+    }
+
+    /// <summary>Only lines that the mains or the scanner can make count: a steady response to flicker is brain.</summary>
+    private static Verdict LineNoise(ComponentFeatures component)
+    {
+        const double HalfWidthHertz = 1;
+        var (spectrum, scan) = (component.Spectrum, component.Run.Recording.Scan);
+        var highest = component.Run.Recording.SampleRate / 2;
+        double[] lines = [.. new double?[] { 50, 60, scan?.SliceFrequency }.SelectMany(hertz => Gradient.Lines.Harmonics(hertz, highest)).Concat(scan is null ? [] : [Gradient.Lines.VibrationHertz])
+            .Where(hertz => hertz >= LowestLineHertz && spectrum.Prominence(hertz) > LineProminence)];
+        var inLines = spectrum.Frequencies().Zip(spectrum.Density).Where(bin => lines.Any(line => Math.Abs(bin.First - line) < HalfWidthHertz)).Sum(bin => bin.Second);
+        return Over("share of power in mains and slice lines", Stats.Ratio(inLines, spectrum.Density.Sum()), LineShare);
+    }
+
+    private static Verdict Motion(ComponentFeatures component)
+    {
+        var recording = component.Run.Recording;
+        var moves = recording.BadIntervals.Select(bad => Math.Max(0, recording.IndexOf(bad.Start))..Math.Min(recording.SampleCount, recording.IndexOf(bad.End))).ToArray();
+        double During(float[] row) => Stats.Ratio(moves.Sum(move => Vectors.Energy(row.AsSpan(move))), moves.Sum(move => move.End.Value - move.Start.Value));
+        var power = During(component.Signal);
+        return Verdict.AllOf(Over("power in bad intervals over outside", Stats.Ratio(power, component.Sd * component.Sd), MovementRatio))
+            .And(() => Over("share of the bad intervals' power", Stats.Ratio(power * component.Map.Sum(weight => weight * weight), component.Run.Channels.Sum(During)), MovementShare));
+    }
+}

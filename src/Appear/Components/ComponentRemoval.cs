@@ -1,0 +1,37 @@
+using Appear.Ica;
+
+namespace Appear.Components;
+
+/// <summary>Subtracts the flagged components from the channels. What no component spans is left as it is.</summary>
+internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
+{
+    /// <summary>For steps that need the clean data: removes whatever is still flagged.</summary>
+    public static EegRecording Pending(EegRecording input, StepLog? log = null) =>
+        input.Components.Any(IsPending) ? new ComponentRemoval().Run(input, log, isImplicit: true) : input;
+
+    protected override EegRecording Apply(EegRecording input, StepLog log)
+    {
+        if (input.Components.Count == 0)
+        {
+            throw Require.Stage("labelled components", input.Ica is null ? $"{IcaFit.Name} and {ComponentLabelling.Name}" : ComponentLabelling.Name);
+        }
+
+        Component[] flagged = [.. input.Components.Where(IsPending)];
+        log.Infer("Removed", flagged.Select(component => component.ToString()).ToArray());
+        if (flagged.Length == 0)
+        {
+            return input;
+        }
+
+        int[] numbers = [.. flagged.Select(component => component.Number - 1)], channels = input.ChannelIndices(input.Ica!.Channels);
+        var artifacts = IcaFit.Sources(input, numbers);
+        Work.For(flagged.Length, i => artifacts[i] = flagged[i].Removal == Removal.Whole ? artifacts[i] : PartialRemoval.ArtifactIn(artifacts[i], flagged[i].Label, input));
+        var rows = input.Samples.Rows();
+        var cleaned = Vectors.Copy(rows.At(channels));
+        Algebra.AddMixed(cleaned, -input.Ica.Mixing.Columns(numbers), artifacts);
+        var result = input.WithRows(rows, channels, cleaned) with { Components = [.. input.Components.Select(component => component with { IsRemoved = component.IsFlagged })] };
+        return result.WithSnapshot(Snapshot.Clean);
+    }
+
+    private static bool IsPending(Component component) => component is { IsFlagged: true, IsRemoved: false };
+}

@@ -1,0 +1,124 @@
+using System.Runtime.CompilerServices;
+
+namespace Appear.Components;
+
+/// <summary>
+/// Separates the artifact in a component from the brain signal that leaks into it. Brain signal is a steady
+/// background, so the artifact is the Wiener estimate of whatever stands above that background.
+/// </summary>
+internal static class PartialRemoval
+{
+    private const double WindowSeconds = 0.5;
+    private const int Overlap = 4, BackgroundFrames = 1500;
+
+    /// <summary>Power must be this many times the background before any of it goes, since the background itself fluctuates.</summary>
+    private const double Margin = 2;
+
+    /// <summary>Above this, brain power only falls with frequency, at least this steeply; steady muscle and lines do not.</summary>
+    private const double FallingFromHertz = 14, LeastFallExponent = 1;
+
+    public static float[] ArtifactIn(float[] signal, ComponentLabel label, EegRecording recording)
+    {
+        var (starts, length) = BeatLocking.Cycles(recording);
+        return label == ComponentLabel.Bcg && BeatLocking.Of(signal, recording, starts, length) is { } locking
+            ? ByCardiacPhase(signal, locking, recording)
+            : ByTimeAndFrequency(signal, recording.SampleRate, isSteady: label is ComponentLabel.Muscle or ComponentLabel.LineNoise);
+    }
+
+    /// <summary>The mean beat, and of the rest as much as the power at that moment of the cycle exceeds the quiet part's.</summary>
+    private static float[] ByCardiacPhase(float[] signal, BeatLocking locking, EegRecording recording)
+    {
+        var length = locking.Power.Length;
+        var fade = Epochs.Taper(length, Math.Max(1, length / 16));
+        var (cycles, _) = BeatLocking.Cycles(recording);
+        var mean = Epochs.Mean(signal, cycles, length);
+        Vectors.Scale(mean, 1, -Stats.Mean(mean));
+        Epochs.Multiply(mean, fade);
+        float[] rest = [.. signal], excess = new float[signal.Length];
+        int[] starts = [.. recording.Heartbeats!.Times.Select(time => recording.IndexOf(time) - locking.Before)];
+        Array.ForEach(starts, start => Epochs.Put(rest, mean, start, -1));
+
+        var left = BeatLocking.Of(rest, recording, cycles, length)!;
+        var profile = Array.ConvertAll(left.Power, power => (float)Math.Max(0, Stats.Ratio(power, left.Floor) - 1));
+        Epochs.Multiply(profile, fade);
+        Array.ForEach(starts, start => Epochs.Put(excess, profile, start));
+        Epochs.Multiply(rest, Array.ConvertAll(excess, ratio => 1 / (1 + ratio)));
+        Vectors.AddScaled(rest, signal, -1);
+        Vectors.Scale(rest, -1);
+        return rest;
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    private static float[] ByTimeAndFrequency(float[] signal, double rate, bool isSteady)
+    {
+        int size = Fft.SizeFor(WindowSeconds * rate * 0.75), hop = size / Overlap, bins = (size / 2) + 1, frames = (signal.Length / hop) + Overlap;
+        var window = Array.ConvertAll(Welch.Hann(size), Math.Sqrt);
+        var buffer = new double[size + 2];
+        var power = new float[frames * bins];
+        for (var frame = 0; frame < frames; frame++)
+        {
+            var spectrum = Transform(signal, ((frame + 1) * hop) - size, window, buffer);
+            for (var k = 0; k < bins; k++)
+            {
+                power[(frame * bins) + k] = (float)spectrum[k].Power();
+            }
+        }
+
+        var background = Background(power, bins, rate / size, isSteady);
+        var artifact = new float[signal.Length];
+        var ratios = new double[bins + 2];
+        for (var frame = 0; frame < frames; frame++)
+        {
+            Work.ThrowIfCancelled();
+            int start = ((frame + 1) * hop) - size, before = Math.Max(0, frame - 1) * bins, after = Math.Min(frames - 1, frame + 1) * bins;
+            for (var k = 0; k < bins; k++)
+            {
+                ratios[k + 1] = (power[before + k] + power[(frame * bins) + k] + power[after + k]) / (3 * background[k]);
+            }
+
+            (ratios[0], ratios[^1]) = (ratios[1], ratios[^2]);
+            var spectrum = Transform(signal, start, window, buffer);
+            for (var k = 0; k < bins; k++)
+            {
+                var ratio = (ratios[k] + (2 * ratios[k + 1]) + ratios[k + 2]) / 4;
+                spectrum[k] *= ratio > Margin ? 1 - (Margin / ratio) : 0;
+            }
+
+            Fft.Inverse(buffer);
+            for (var t = Math.Max(0, start); t < Math.Min(signal.Length, start + size); t++)
+            {
+                artifact[t] += (float)(buffer[t - start] * window[t - start] * 2 / Overlap);
+            }
+        }
+
+        return artifact;
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    private static Span<System.Numerics.Complex> Transform(float[] signal, int start, double[] window, double[] buffer)
+    {
+        for (var t = 0; t < window.Length; t++)
+        {
+            buffer[t] = window[t] * signal[Vectors.Mirror(start + t, signal.Length)];
+        }
+
+        return Fft.Forward(buffer);
+    }
+
+    /// <summary>The mean power of the quiet frames, from a low quantile: that of Gaussian noise is exponentially distributed.</summary>
+    private static double[] Background(float[] power, int bins, double resolution, bool isSteady)
+    {
+        const double QuietShare = 0.25;
+        int frames = power.Length / bins, count = Math.Min(frames, BackgroundFrames), falling = Math.Min(bins - 1, (int)(FallingFromHertz / resolution));
+        var background = Vectors.Table(bins, k => 1e-30 + (Stats.Quantile(Vectors.Table(count, i => power[((long)i * frames / count * bins) + k]), QuietShare) / -Math.Log(1 - QuietShare)));
+
+        // The lowest bin has one degree of freedom, not two, so its quantile reads too low.
+        background[0] = Math.Max(background[0], background[1]);
+        for (var k = falling + 1; isSteady && k < bins; k++)
+        {
+            background[k] = Math.Min(background[k], background[k - 1] * Math.Pow((k - 1.0) / k, LeastFallExponent));
+        }
+
+        return background;
+    }
+}

@@ -1,0 +1,38 @@
+using static Appear.Recordings.Evidence;
+
+namespace Appear.Components;
+
+/// <summary>The five labels of Mayeli et al. (2021), in the order in which they are tried.</summary>
+internal static class PublishedRules
+{
+    private const double LeastKurtosis = 4, OverSecondChannel = 5, OverThirdChannel = 10;
+
+    public static readonly ComponentRule[] All =
+    [
+        new(ComponentLabel.Blink, component => component.MapTests.Blink()),
+        new(ComponentLabel.Saccade, component => component.MapTests.Saccade()),
+        new(ComponentLabel.Bcg, Bcg),
+        new(ComponentLabel.SingleChannel, SingleChannel),
+        new(ComponentLabel.Muscle, component => component.SpectrumTests.IsGamma()),
+    ];
+
+    public static Verdict Bcg(ComponentFeatures component) => component.SpectrumTests.Bcg()
+        .And(component.MapTests.Bcg)
+        .And(() => Verdict.Not("ocular", IsOcular(component)))
+        .And(() => Verdict.Not("occipital alpha", Verdict.AllOf(component.MapTests.CoversOcciput(), component.SpectrumTests.IsAlpha())))
+        .And(() => ContributionTests.Bcg(component));
+
+    /// <summary>By spectrum and map together, as aE-REMCOR has it.</summary>
+    public static Verdict IsOcular(ComponentFeatures component) =>
+        component.SpectrumTests.IsOcular().And(() => Verdict.AnyOf(component.MapTests.Blink(), component.MapTests.Saccade()));
+
+    public static Verdict SingleChannel(ComponentFeatures component)
+    {
+        double[] powers = [.. component.Map.Select(weight => weight * weight).OrderDescending()];
+        return Verdict.AllOf(
+            Over("power on one channel over the second", Stats.Ratio(powers[0], powers[1]), OverSecondChannel),
+            Over("power on one channel over the third", Stats.Ratio(powers[0], powers[2]), OverThirdChannel),
+            Over("kurtosis", component.Kurtosis, LeastKurtosis),
+            Verdict.Not("alpha", component.SpectrumTests.PeaksInAlpha()));
+    }
+}

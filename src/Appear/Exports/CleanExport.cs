@@ -1,0 +1,121 @@
+using Appear.Components;
+using Appear.Formats;
+using Appear.Formats.Bids;
+using Appear.Formats.BrainVision;
+using Appear.Formats.Edf;
+using Appear.Formats.EegLab;
+using Appear.Formats.Matlab;
+using Appear.Formats.Tables;
+
+namespace Appear.Exports;
+
+public enum EegFormat
+{
+    BrainVision,
+    Edf,
+    EegLab,
+    Mat,
+    Csv,
+}
+
+/// <summary>The options of a step that writes files about a recording, with the step itself.</summary>
+internal abstract record Writer(string StepName) : Options
+{
+    /// <summary>Gives a recording's outputs a folder: the one asked for, or clean/ beside the input.</summary>
+    public static string Folder(EegRecording recording, string? destination) => destination ?? Path.Join(Path.GetDirectoryName(recording.Path), "clean");
+
+    /// <summary>The file that the step is about.</summary>
+    public abstract string MainPath(EegRecording recording, string folder);
+
+    /// <summary>Writes all the step's files, or none.</summary>
+    public FileInfo Save(EegRecording recording, string folder, bool force, StepLog log)
+    {
+        Validate();
+        using var output = new OutputFiles(force, recording.Inputs.Select(input => input.Path).Concat(OtherInputs(recording)));
+        output.Check(MainPath(recording, folder));
+        Add(recording, folder, output, log.Fresh());
+        return output.Commit();
+    }
+
+    /// <summary>Adds the main file first.</summary>
+    public abstract void Add(EegRecording recording, string folder, OutputFiles output, StepLog log);
+
+    public virtual IEnumerable<string> OtherInputs(EegRecording recording) => [];
+}
+
+/// <summary>Removes what is still flagged, and writes the EEG with its provenance and tables.</summary>
+internal sealed record CleanExport() : Writer(Name)
+{
+    public const string Name = "Export-CleanEeg";
+
+    public EegFormat Format { get; init; } = EegFormat.BrainVision;
+
+    public bool Bids { get; init; }
+
+    public bool Report { get; init; }
+
+    public override void Validate() =>
+        Require.That(!Bids || Format is not (EegFormat.Mat or EegFormat.Csv), $"BIDS does not allow the {Format} format.", "Choose BrainVision, Edf or EegLab.");
+
+    public override string MainPath(EegRecording recording, string folder) =>
+        Stem(recording, folder) + (Bids ? "_eeg" : "_clean") + Format switch
+        {
+            EegFormat.BrainVision => ".vhdr",
+            EegFormat.Edf => ".edf",
+            EegFormat.EegLab => ".set",
+            EegFormat.Mat => ".mat",
+            _ => ".csv",
+        };
+
+    /// <summary>What every file's name starts with.</summary>
+    public string Stem(EegRecording recording, string folder) => Bids ? BidsDerivative.Stem(recording, folder) : Path.Join(folder, recording.Name);
+
+    public string ProvenancePath(EegRecording recording, string folder) => Stem(recording, folder) + Provenance.Suffix;
+
+    public override void Add(EegRecording recording, string folder, OutputFiles output, StepLog log)
+    {
+        if (recording is { Ica: not null, Components.Count: 0 })
+        {
+            log.Warn("The components were never labelled, so none is removed. Put Get-ArtifactComponent before the export.");
+        }
+
+        recording = ComponentRemoval.Pending(recording, log);
+        string main = MainPath(recording, folder), stem = Stem(recording, folder);
+        Action<EegRecording, string, OutputFiles> write = Format switch
+        {
+            EegFormat.BrainVision => BrainVisionWriter.Write,
+            EegFormat.Edf => (eeg, path, files) => EdfWriter.Write(eeg, path, files, log),
+            EegFormat.EegLab => EegLabWriter.Write,
+            EegFormat.Mat => MatExport.Write,
+            _ => CsvExport.Write,
+        };
+        write(recording, main, output);
+        if (recording.Heartbeats is { } beats)
+        {
+            output.AddText(stem + "_heartbeats.tsv", CsvExport.Heartbeats(recording, beats));
+        }
+
+        if (recording.Components.Count > 0)
+        {
+            output.AddText(stem + ComponentTable.Suffix, ComponentTable.Write(recording.Components));
+        }
+
+        output.AddText(stem + "_badintervals.tsv", CsvExport.BadIntervals(recording));
+        if (Bids || Format == EegFormat.Csv)
+        {
+            output.AddText(stem + "_events.tsv", CsvExport.Events(recording));
+        }
+
+        if (Bids)
+        {
+            BidsDerivative.AddSidecars(recording, folder, Provenance.ModuleVersion, output);
+        }
+
+        if (Report)
+        {
+            // REPORT
+        }
+
+        output.AddText(ProvenancePath(recording, folder), Provenance.Of(recording, Name, this, log.Warnings).ToString());
+    }
+}

@@ -1,0 +1,81 @@
+namespace Appear.Heartbeats;
+
+/// <summary>What hearts can do, and comparisons between series of beat times.</summary>
+internal static class BeatSeries
+{
+    /// <summary>An ectopic beat at 130 a minute comes no sooner than this.</summary>
+    public const double RefractorySeconds = 0.26;
+
+    public const double ShortestPeriodSeconds = 0.38, LongestPeriodSeconds = 1.8;
+    public const int LeastBeats = 8;
+
+    /// <summary>Two beats this close are the same one.</summary>
+    public const double MatchSeconds = 0.05;
+
+    /// <summary>The R wave, the BCG and the pulse of one beat lie no further apart than this.</summary>
+    public const double LongestDelaySeconds = 0.7;
+
+    /// <summary>An interval this many times the usual one has lost a beat. The pause after an ectopic beat is shorter.</summary>
+    public const double GapRatio = 1.6;
+
+    public static double Period(IReadOnlyList<double> times) => Stats.Median(Stats.Steps(times));
+
+    /// <summary>The usual interval around each interval.</summary>
+    public static double[] LocalPeriods(IReadOnlyList<double> times) => Stats.MovingMedian(Stats.Steps(times), 8);
+
+    /// <summary>The typical change from one interval to the next, as a share of the period. Hearts stay far below 0.2.</summary>
+    public static double Irregularity(IReadOnlyList<double> times) => Stats.Median(Stats.Steps(Stats.Steps(times)).Select(Math.Abs)) / Period(times);
+
+    /// <summary>The delay to add to some beats that puts most of them on a reference beat.</summary>
+    public static double Delay(double[] beats, double[] reference, double least = -LongestDelaySeconds, double most = LongestDelaySeconds)
+    {
+        const double BinSeconds = 0.01;
+        var counts = new float[(int)((most - least) / BinSeconds) + 1];
+        foreach (var beat in beats)
+        {
+            for (var i = Stats.Nearest(reference, beat + least); i < reference.Length && reference[i] - beat <= most; i++)
+            {
+                if (reference[i] - beat >= least)
+                {
+                    counts[(int)((reference[i] - beat - least) / BinSeconds)]++;
+                }
+            }
+        }
+
+        var rough = least + ((Peaks.Highest(Vectors.Correlate(counts, [1, 2, 3, 2, 1], 2)) + 0.5) * BinSeconds);
+        return rough + Stats.Median(Errors(beats, reference, rough).DefaultIfEmpty());
+    }
+
+    /// <summary>F1 between two series once one constant delay is removed.</summary>
+    public static double Agreement(double[] beats, double[] reference) => beats.Length == 0 ? 0 : Agreement(beats, reference, Delay(beats, reference));
+
+    /// <summary>Beats beyond the ends of the reference do not count against the series.</summary>
+    public static double Agreement(double[] beats, double[] reference, double delay) =>
+        2.0 * Errors(beats, reference, delay).Count()
+        / (reference.Length + beats.Count(beat => beat + delay > reference[0] - MatchSeconds && beat + delay < reference[^1] + MatchSeconds));
+
+    /// <summary>The share of the beats within the reference's span that meet one of it; zero if they cover less than half of it.</summary>
+    public static double Match(double[] beats, double[] reference, double delay) =>
+        Errors(beats, reference, delay).Count() / Math.Max(reference.Length / 2.0, beats.Count(beat => beat + delay >= reference[0] && beat + delay <= reference[^1]));
+
+    /// <summary>
+    /// The peaks of a feature that is large once a beat, judged against the peaks around them so that its size may drift.
+    /// A stretch far weaker than the rest is a dropout, and gives none.
+    /// </summary>
+    public static int[] Pick(float[] feature, double rate, double share)
+    {
+        const double DropoutShare = 0.1;
+        var window = (int)(LongestPeriodSeconds * rate);
+        var highest = Vectors.Table(Math.Max(1, feature.Length / window), i => feature[Peaks.Highest(feature, i * window, (i + 1) * window)]);
+        var (usual, floor) = (Stats.MovingMedian(highest, 3), DropoutShare * Stats.Quantile(highest, 0.75));
+        int[] Above(double distance) =>
+            [.. Peaks.Find(feature, floor, (int)(distance * rate)).Where(peak => feature[peak] > share * usual[Math.Min(usual.Length - 1, peak / window)])];
+        var peaks = Above(RefractorySeconds);
+        return peaks.Length < LeastBeats ? peaks : Above(Refractory(Period([.. peaks.Select(peak => peak / rate)])));
+    }
+
+    public static double Refractory(double period) => Math.Max(RefractorySeconds, 0.45 * period);
+
+    private static IEnumerable<double> Errors(double[] beats, double[] reference, double delay) =>
+        beats.Select(beat => reference[Stats.Nearest(reference, beat + delay)] - beat - delay).Where(error => Math.Abs(error) < MatchSeconds);
+}

@@ -1,0 +1,123 @@
+namespace Appear.Ica;
+
+/// <summary>Decomposes the EEG channels by extended Infomax, without the bad intervals.</summary>
+internal sealed record IcaFit() : Stage(Name)
+{
+    public const string Name = "Invoke-Ica";
+
+    /// <summary>Adaptive fits on data high-passed here, since drift costs components (Winkler et al. 2015).</summary>
+    private const double FitHighPassHertz = 0.5;
+
+    /// <summary>Adaptive thins the samples, whose neighbours say nearly the same, down to this many or this many for each weight.</summary>
+    private const int EnoughSamples = 50_000, EnoughSamplesPerWeight = 25;
+
+    /// <summary>With fewer samples than this for each weight, ICA is warned of; with fewer than one, refused.</summary>
+    private const int FewSamplesPerWeight = 10;
+
+    public Method Method { get; init; } = Method.Adaptive;
+
+    public int Seed { get; init; } = 1;
+
+    public int? ComponentCount { get; init; }
+
+    public bool IncludeBadIntervals { get; init; }
+
+    public double Tolerance { get; init; } = 0.001;
+
+    public int MaxIterations { get; init; } = 500;
+
+    /// <summary>The time course of each component over the whole run.</summary>
+    public static float[][] Sources(EegRecording recording, int[]? components = null)
+    {
+        var ica = recording.Ica ?? throw Require.Stage("ICA", Name);
+        return Algebra.Mix(components is null ? ica.Unmixing : ica.Unmixing.Rows(components), recording.Samples.Rows().At(recording.ChannelIndices(ica.Channels)));
+    }
+
+    public override void Validate()
+    {
+        Require.Between(nameof(ComponentCount), ComponentCount, 1, Require.MaximumChannels);
+        Require.Between(nameof(Tolerance), Tolerance, 1e-6, 0.1);
+        Require.Between(nameof(MaxIterations), MaxIterations, 1, 100_000);
+    }
+
+    protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log) =>
+        input.HasRun(BadIntervalFinder.Name) ? [input] : new BadIntervalFinder().RunAll(input, log, isImplicit: true);
+
+    protected override EegRecording Apply(EegRecording input, StepLog log)
+    {
+        if (input.Components.Any(component => component is { IsFlagged: true, IsRemoved: false }))
+        {
+            log.Warn("The flagged components of the earlier ICA were not removed, and their labels are dropped. Remove-ArtifactComponent removes them.");
+        }
+
+        var bad = BadChannelFinder.Find(input, includeNoisy: Method == Method.Adaptive);
+        if (bad.Length > 0)
+        {
+            log.Warn($"Left out of ICA, and so not cleaned by it: {string.Join(", ", bad.Select(channel => $"{channel.Name} ({channel.Reason})"))}. Repair-EegChannel can interpolate them.");
+        }
+
+        input = input with { BadChannels = [.. input.BadChannels.Where(known => bad.All(found => found.Name != known.Name)), .. bad] };
+        var channels = input.GoodEegChannels;
+        var samples = Samples(input, input.WorkingRows().At(channels));
+        var (whitening, colouring) = Algebra.Whiten(Algebra.Products(samples), ComponentCount ?? int.MaxValue)
+            ?? throw new AppearException(ErrorId.NotEnoughData, "The EEG is flat outside its bad intervals.", "Check the recording.");
+        int rank = whitening.RowCount, count = samples[0].Length;
+        if (count < FewSamplesPerWeight * rank * rank)
+        {
+            var cause = Invariant($"{count} samples are few for {rank} components.");
+            log.Warn(count >= rank * rank ? $"{cause} A lower -ComponentCount would be more reliable."
+                : throw new AppearException(ErrorId.NotEnoughData, cause, "Use a longer run, or a lower -ComponentCount."));
+        }
+
+        var whitened = Algebra.Mix(whitening, samples);
+        var (rotation, gradients) = Infomax.Solve(whitened, Seed, Tolerance, MaxIterations);
+        var (unmixing, mixing) = Ordered(rotation.NormalizeRows(2), whitening, colouring);
+        var ica = new Decomposition([.. input.Channels.At(channels).Select(channel => channel.Name)], unmixing, mixing)
+        {
+            Converged = gradients[^1] <= Tolerance,
+            GradientHistory = gradients,
+            SamplesUsed = count,
+            IncludesBadIntervals = IncludeBadIntervals,
+        };
+        log.Infer(nameof(ComponentCount), rank);
+        log.Infer("SamplesUsed", count);
+        log.Infer("Iterations", ica.Iterations);
+        log.Infer("Converged", ica.Converged);
+        if (!ica.Converged)
+        {
+            log.Warn(Invariant($"ICA stopped after {ica.Iterations} iterations with a gradient of {gradients[^1]:G2}, above -Tolerance {Tolerance}. Raise -MaxIterations."));
+        }
+
+        return input with { Ica = ica, Components = [], MotionComponents = null };
+    }
+
+    /// <summary>Largest component first, each with the peak of its map positive.</summary>
+    private static (Matrix Unmixing, Matrix Mixing) Ordered(Matrix rotation, Matrix whitening, Matrix colouring)
+    {
+        Matrix unmixing = rotation * whitening, mixing = colouring * rotation.Inverse();
+        int[] order = [.. Vectors.Indices(rotation.RowCount).OrderByDescending(k => mixing.Column(k).L2Norm())];
+        var signs = Array.ConvertAll(order, k => Math.Sign(mixing[mixing.Column(k).AbsoluteMaximumIndex(), k]));
+        return (
+            Algebra.Build(unmixing.RowCount, unmixing.ColumnCount, (k, j) => signs[k] * unmixing[order[k], j]),
+            Algebra.Build(mixing.RowCount, mixing.ColumnCount, (i, k) => signs[k] * mixing[i, order[k]]));
+    }
+
+    private float[][] Samples(EegRecording input, float[][] rows)
+    {
+        var stretches = IncludeBadIntervals ? [(0, input.SampleCount)] : input.GoodStretches();
+        var total = stretches.Sum(stretch => stretch.To - stretch.From);
+        if (total < input.SampleRate)
+        {
+            throw new AppearException(ErrorId.NotEnoughData, "Less than a second of the run lies outside its bad intervals.", "Add -IncludeBadIntervals, or check the recording.");
+        }
+
+        var stride = Method == Method.Published ? 1 : Math.Max(1, total / Math.Max(EnoughSamples, EnoughSamplesPerWeight * rows.Length * rows.Length));
+        rows = Method == Method.Adaptive && input.PassBand.Low < FitHighPassHertz ? new ZeroPhaseFilter(input.SampleRate).Pass(FitHighPassHertz, double.PositiveInfinity).Apply(rows) : rows;
+        return Work.Map(rows.Length, row =>
+        {
+            var joined = Epochs.Join(rows[row], stretches, stride);
+            Vectors.Scale(joined, 1, -Stats.Mean(joined));
+            return joined;
+        });
+    }
+}
