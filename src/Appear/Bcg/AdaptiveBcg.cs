@@ -21,7 +21,8 @@ internal static class AdaptiveBcg
     /// <summary>What is left counts as a movement where its power, over this long, is this many times the median.</summary>
     private const double MovementSeconds = 0.3, MovementRatio = 6;
 
-    public static float[][] Subtract(float[][] rows, CardiacCycle cycle, double highPassHertz, int neighbours, StepLog log)
+    /// <param name="volumes">The onsets, in samples, of the epochs from which a gradient template was subtracted.</param>
+    public static float[][] Subtract(float[][] rows, CardiacCycle cycle, double[] volumes, double highPassHertz, int neighbours, StepLog log)
     {
         var factor = (int)Math.Ceiling(cycle.SampleRate / HighestRateHertz);
         var rate = cycle.SampleRate / factor;
@@ -31,6 +32,7 @@ internal static class AdaptiveBcg
 
         var residual = Vectors.Copy(seen);
         var (mean, calm) = SubtractMeanBeat(residual, [.. centres, .. guessed], rate);
+        SubtractGradientLeak(residual, calm, [.. volumes.Select(onset => onset / factor)], rate);
         var modes = BeatVariation.Subtract(residual, mean, calm, [.. centres.Concat(guessed).Order()], rate, cycle.Period / factor);
         log.Infer("VariationModes", modes);
         SubtractSlowChange(residual, calm, centres, cycle.Period / factor, neighbours);
@@ -83,6 +85,43 @@ internal static class AdaptiveBcg
         }
 
         return (mean, calm);
+    }
+
+    /// <summary>
+    /// A gradient template averages the BCG of other volumes too, and so puts a copy of it, upside down, into every volume.
+    /// With the beats gone that copy stands out as the mean over volumes.
+    /// </summary>
+    private static void SubtractGradientLeak(float[][] residual, float[] calm, double[] volumes, double rate)
+    {
+        const int LeastVolumes = 4;
+        const double HighestHertz = 25;
+        if (volumes.Length < LeastVolumes)
+        {
+            return;
+        }
+
+        // Longer than a volume by a fade at each end, so that neighbouring copies add up to one.
+        var period = Stats.Median(Stats.Steps(volumes));
+        int edge = (int)(FadeSeconds * rate), length = Numbers.Round(period) + edge;
+        var fade = Epochs.Taper(length, edge);
+        var smoothing = new ZeroPhaseFilter(rate).Pass(0, HighestHertz);
+        Work.For(residual.Length, channel =>
+        {
+            using var masked = new Scratch<float>(calm.Length);
+            residual[channel].CopyTo(masked.Span);
+            Epochs.Multiply(masked.Span, calm);
+            var mean = new float[length];
+            foreach (var onset in volumes)
+            {
+                Epochs.Take(mean, masked.Span, onset - (edge / 2), 1.0 / volumes.Length);
+            }
+
+            mean = smoothing.Apply(mean);
+            var chance = Vectors.Energy(masked.Span) / calm.Length / volumes.Length;
+            var gain = Math.Max(0, 1 - Stats.Ratio(chance, Vectors.Energy(mean) / length));
+            Epochs.Multiply(mean, fade);
+            Array.ForEach(volumes, onset => Epochs.Put(residual[channel], mean, onset - (edge / 2), -gain));
+        });
     }
 
     private static float[] Calm(float[][] rows, double rate, double ratio)

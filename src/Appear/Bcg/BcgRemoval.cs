@@ -68,6 +68,6 @@ internal sealed record BcgRemoval() : Stage(Name)
 
         return Obs ? PublishedBcg.SubtractBasis(rows, cycle, ObsComponents)
             : Method == Method.Published ? PublishedBcg.SubtractAverage(rows, cycle, TemplateBeats)
-            : AdaptiveBcg.Subtract(rows, cycle, input.PassBand.Low, TemplateBeats, log);
+            : AdaptiveBcg.Subtract(rows, cycle, input.GradientSummary is null ? [] : input.PositionsOf(input.Scan!.Onsets), input.PassBand.Low, TemplateBeats, log);
     }
 }

@@ -41,6 +41,9 @@ internal sealed class CardiacCycle
     public double[] Guessed { get; }
 
     /// <summary>The nearest beats to one. At the ends of the run the window stops moving.</summary>
-    public static Range Window(int beat, int size, int count) =>
-        Math.Clamp(beat - (size / 2), 0, Math.Max(0, count - size)) is var from ? from..Math.Min(count, from + size) : default;
+    public static Range Window(int beat, int size, int count)
+    {
+        var from = Math.Clamp(beat - (size / 2), 0, Math.Max(0, count - size));
+        return from..Math.Min(count, from + size);
+    }
 }

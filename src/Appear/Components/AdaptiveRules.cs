@@ -11,14 +11,11 @@ internal static class AdaptiveRules
     /// <summary>A component is BCG if its power peaks this far above the cycle's quiet part, beyond doubt.</summary>
     private const double LockedRatio = 1.3, LockedStandardErrors = 5;
 
-    /// <summary>Above this, a BCG component holds too little else to be worth sparing.</summary>
-    private const double WhollyLockedRatio = 10;
-
     /// <summary>Eyes and head move slowly and in bursts: this share of the power up to 30 Hz is under 6 Hz.</summary>
     private const double SlowShare = 0.5, SlowHertz = 6, BurstKurtosis = 2;
 
     /// <summary>The largest weight near the eyes over the largest anywhere else.</summary>
-    private const double EyeDominance = 1.5;
+    private const double EyeDominance = 1.3;
 
     /// <summary>The weaker side has at least this share of the stronger side's weight.</summary>
     private const double BothEyes = 0.25;
@@ -26,11 +23,16 @@ internal static class AdaptiveRules
     /// <summary>Electrodes near the eyes are within this many degrees of either eye.</summary>
     private const double NearEyeDegrees = 42;
 
-    /// <summary>Brain spectra fall with frequency. Muscle has at least this ratio of 30-60 Hz density to 4-13 Hz density.</summary>
-    private const double MuscleRatio = 0.3;
+    /// <summary>Brain spectra fall with frequency. Muscle's is flat or rises: 30-60 Hz has at least this ratio of the density in 4-13 Hz.</summary>
+    private const double MuscleRatio = 0.8;
+
+    /// <summary>A muscle lies outside the skull, so this share of its map's power is on the few electrodes over it.</summary>
+    private const double FocalShare = 0.6;
 
     /// <summary>The share of a component's power that lies in narrow lines, which stand this far above their surroundings.</summary>
     private const double LineShare = 0.25, LineProminence = 4, LowestLineHertz = 14;
+
+    public const double LineHalfWidthHertz = 1;
 
     /// <summary>A head movement's component is this many times stronger in the bad intervals than outside, and carries this share of them.</summary>
     private const double MovementRatio = 10, MovementShare = 0.05;
@@ -41,15 +43,15 @@ internal static class AdaptiveRules
     [
         new(ComponentLabel.Blink, component => Ocular(component, isHorizontal: false)),
         new(ComponentLabel.Saccade, component => Ocular(component, isHorizontal: true)),
-        new(ComponentLabel.SingleChannel, PublishedRules.SingleChannel),
         new(ComponentLabel.LineNoise, LineNoise),
         new(ComponentLabel.Muscle, Muscle),
+        new(ComponentLabel.SingleChannel, PublishedRules.SingleChannel),
         new(ComponentLabel.Bcg, Bcg),
         new(ComponentLabel.Motion, Motion),
     ];
 
     public static Removal RemovalOf(ComponentFeatures component, ComponentLabel label) =>
-        label == ComponentLabel.Bcg && component.Locking is null or { PeakRatio: > WhollyLockedRatio } ? Removal.Whole : Removal.Partial;
+        label == ComponentLabel.Bcg && component.Locking is null ? Removal.Whole : Removal.Partial;
 
     public static Verdict Ocular(ComponentFeatures component, bool isHorizontal)
     {
@@ -58,7 +60,7 @@ internal static class AdaptiveRules
         double left = Strongest(x => x <= 0), right = Strongest(x => x >= 0), elsewhere = sites.Where(site => !site.IsNear).Select(site => Math.Abs(site.Weight)).DefaultIfEmpty().Max();
         var balance = Stats.Ratio(left * right, Math.Max(left * left, right * right));
         return Verdict.AllOf(
-            Over("weight near the eyes over elsewhere", Stats.Ratio(Math.Max(Math.Abs(left), Math.Abs(right)), elsewhere), isHorizontal ? 1 : EyeDominance),
+            Over("weight near the eyes over elsewhere", Stats.Ratio(Math.Max(Math.Abs(left), Math.Abs(right)), elsewhere), EyeDominance),
             isHorizontal ? Under("one eye's weight over the other's", balance, -BothEyes) : Over("one eye's weight over the other's", balance, BothEyes),
             IsSlow(component),
             Over("kurtosis", component.Kurtosis, isHorizontal ? BurstKurtosis / 4 : BurstKurtosis));
@@ -75,18 +77,20 @@ internal static class AdaptiveRules
     private static Verdict Muscle(ComponentFeatures component)
     {
         var fast = component.Spectrum.In(Bands.Gamma.Low, Math.Min(Bands.Gamma.High, component.Run.Recording.PassBand.High));
-        return Over("30-60 Hz density over 4-13 Hz", Stats.Ratio(Stats.Median(fast.DefaultIfEmpty()), Stats.Median(component.Spectrum.In(Bands.Theta.Low, Bands.Alpha.High))), MuscleRatio);
+        double[] powers = [.. component.CentredMap.Select(weight => weight * weight).OrderDescending()];
+        return Verdict.AllOf(
+            Over("30-60 Hz density over 4-13 Hz", Stats.Ratio(Stats.Median(fast.DefaultIfEmpty()), Stats.Median(component.Spectrum.In(Bands.Theta.Low, Bands.Alpha.High))), MuscleRatio),
+            Over("share of the map on a tenth of the channels", Stats.Ratio(powers[..Math.Max(2, powers.Length / 10)].Sum(), powers.Sum()), FocalShare));
     }
 
     /// <summary>Only lines that the mains or the scanner can make count: a steady response to flicker is brain.</summary>
+    public static double[] LinesIn(Spectrum spectrum, EegRecording recording) =>
+        [.. Gradient.Lines.Possible(recording.Scan, Resampler.PassShare * recording.SampleRate).Where(hertz => hertz >= LowestLineHertz && spectrum.Prominence(hertz) > LineProminence)];
+
     private static Verdict LineNoise(ComponentFeatures component)
     {
-        const double HalfWidthHertz = 1;
-        var (spectrum, scan) = (component.Spectrum, component.Run.Recording.Scan);
-        var highest = component.Run.Recording.SampleRate / 2;
-        double[] lines = [.. new double?[] { 50, 60, scan?.SliceFrequency }.SelectMany(hertz => Gradient.Lines.Harmonics(hertz, highest)).Concat(scan is null ? [] : [Gradient.Lines.VibrationHertz])
-            .Where(hertz => hertz >= LowestLineHertz && spectrum.Prominence(hertz) > LineProminence)];
-        var inLines = spectrum.Frequencies().Zip(spectrum.Density).Where(bin => lines.Any(line => Math.Abs(bin.First - line) < HalfWidthHertz)).Sum(bin => bin.Second);
+        var (spectrum, lines) = (component.Spectrum, LinesIn(component.Spectrum, component.Run.Recording));
+        var inLines = spectrum.Frequencies().Zip(spectrum.Density).Where(bin => lines.Any(line => Math.Abs(bin.First - line) < LineHalfWidthHertz)).Sum(bin => bin.Second);
         return Over("share of power in mains and slice lines", Stats.Ratio(inLines, spectrum.Density.Sum()), LineShare);
     }
 

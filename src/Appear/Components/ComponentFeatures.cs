@@ -91,6 +91,8 @@ internal sealed class ComponentFeatures
     {
         (Run, this.index, Signal, Map) = (run, index, signal, map);
         VariancePercent = 100 * map.Sum(weight => weight * weight) / totalVariance;
+        var median = Stats.Median(map);
+        CentredMap = [.. map.At(run.Placed).Select(weight => weight - median)];
         (_, Sd, Kurtosis) = Stats.Moments(Epochs.Join(signal, run.Stretches));
         var welch = SpectrumTests.Estimator(run.Recording.SampleRate);
         var starts = welch.Starts(run.Stretches, most: MostWindows);
@@ -121,7 +123,7 @@ internal sealed class ComponentFeatures
     public MapTests MapTests => field ??= new(Run.ScalpMaps[index]);
 
     /// <summary>The map at the placed electrodes less its median, so that the reference does not matter.</summary>
-    public double[] CentredMap => field ??= Stats.Median(Map) is var median ? [.. Map.At(Run.Placed).Select(weight => weight - median)] : [];
+    public double[] CentredMap { get; }
 
     public ComponentPortrait Portrait() => new(
         Run.PlacedPositions,

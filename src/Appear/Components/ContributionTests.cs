@@ -48,8 +48,11 @@ internal static class ContributionTests
     });
 
     /// <summary>A channel's smallest SD over 10 s.</summary>
-    public static double QuietSd(float[] row, double rate) =>
-        (int)Math.Min(row.Length, QuietWindowSeconds * rate) is var length ? Enumerable.Range(0, row.Length / length).Min(i => Stats.Moments(row.AsSpan(i * length, length)).Sd) : 0;
+    public static double QuietSd(float[] row, double rate)
+    {
+        var length = (int)Math.Min(row.Length, QuietWindowSeconds * rate);
+        return Enumerable.Range(0, row.Length / length).Min(i => Stats.Moments(row.AsSpan(i * length, length)).Sd);
+    }
 
     /// <summary>The channel's mean magnitude without the component over that with it, where the component is positive and where negative.</summary>
     [MethodImpl(Vectors.Hot)]

@@ -109,5 +109,5 @@ internal sealed class MapTests(ScalpMap map)
         : regions[(sign, threshold)] = Major(MapRegion.Disc.Parts(pixel => sign * map.Pixels[pixel] > threshold), MinorArea);
 
     private MapRegion? RegionAt(ScalpPoint point) =>
-        map.PixelAt(point) is var pixel ? Regions(Math.Sign(map.Pixels[pixel]), Primary).Find(region => region.Pixels.Contains(pixel)) : null;
+        Regions(Math.Sign(map.Pixels[map.PixelAt(point)]), Primary).Find(region => region.Pixels.Contains(map.PixelAt(point)));
 }

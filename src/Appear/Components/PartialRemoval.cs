@@ -9,20 +9,47 @@ namespace Appear.Components;
 internal static class PartialRemoval
 {
     private const double WindowSeconds = 0.5;
+    private const double HighestBcgHertz = 25;
     private const int Overlap = 4, BackgroundFrames = 1500;
 
     /// <summary>Power must be this many times the background before any of it goes, since the background itself fluctuates.</summary>
     private const double Margin = 2;
 
-    /// <summary>Above this, brain power only falls with frequency, at least this steeply; steady muscle and lines do not.</summary>
+    /// <summary>Above this, brain power only falls with frequency, at least this steeply; steady muscle does not.</summary>
     private const double FallingFromHertz = 14, LeastFallExponent = 1;
 
     public static float[] ArtifactIn(float[] signal, ComponentLabel label, EegRecording recording)
     {
         var (starts, length) = BeatLocking.Cycles(recording);
-        return label == ComponentLabel.Bcg && BeatLocking.Of(signal, recording, starts, length) is { } locking
-            ? ByCardiacPhase(signal, locking, recording)
-            : ByTimeAndFrequency(signal, recording.SampleRate, isSteady: label is ComponentLabel.Muscle or ComponentLabel.LineNoise);
+        if (label == ComponentLabel.Bcg && BeatLocking.Of(signal, recording, starts, length) is { } locking)
+        {
+            // The BCG is itself a movement of the head, so larger movements show in the same components.
+            var pulse = new ZeroPhaseFilter(recording.SampleRate).Pass(0, HighestBcgHertz).Apply(ByCardiacPhase(signal, locking, recording));
+            Vectors.AddScaled(pulse, InBadIntervals(Less(signal, pulse), recording), 1);
+            return pulse;
+        }
+
+        if (label == ComponentLabel.LineNoise)
+        {
+            var notches = AdaptiveRules.LinesIn(SpectrumTests.Estimator(recording.SampleRate).Of(signal), recording).Aggregate(
+                new ZeroPhaseFilter(recording.SampleRate), (filter, hertz) => filter.Stop(hertz - AdaptiveRules.LineHalfWidthHertz, hertz + AdaptiveRules.LineHalfWidthHertz));
+            return Less(signal, notches.Apply(signal));
+        }
+
+        return label == ComponentLabel.Motion && recording.BadIntervals.Count > 0
+            ? InBadIntervals(signal, recording)
+            : ByTimeAndFrequency(signal, recording.SampleRate, isSteady: label == ComponentLabel.Muscle);
+    }
+
+    /// <summary>Between movements such a component is brain, bursts and all.</summary>
+    private static float[] InBadIntervals(float[] signal, EegRecording recording)
+    {
+        var moving = new float[signal.Length];
+        Array.Fill(moving, 1);
+        recording.GoodStretches().ForEach(good => moving.AsSpan(good.From..good.To).Clear());
+        var artifact = ByTimeAndFrequency(signal, recording.SampleRate, isSteady: false);
+        Epochs.Multiply(artifact, Array.ConvertAll(Vectors.MovingMean(moving, recording.SamplesIn(WindowSeconds)), share => Math.Clamp(2 * share, 0, 1)));
+        return artifact;
     }
 
     /// <summary>The mean beat, and of the rest as much as the power at that moment of the cycle exceeds the quiet part's.</summary>
@@ -43,9 +70,14 @@ internal static class PartialRemoval
         Epochs.Multiply(profile, fade);
         Array.ForEach(starts, start => Epochs.Put(excess, profile, start));
         Epochs.Multiply(rest, Array.ConvertAll(excess, ratio => 1 / (1 + ratio)));
-        Vectors.AddScaled(rest, signal, -1);
-        Vectors.Scale(rest, -1);
-        return rest;
+        return Less(signal, rest);
+    }
+
+    private static float[] Less(float[] signal, float[] kept)
+    {
+        float[] removed = [.. signal];
+        Vectors.AddScaled(removed, kept, -1);
+        return removed;
     }
 
     [MethodImpl(Vectors.Hot)]
@@ -119,6 +151,7 @@ internal static class PartialRemoval
             background[k] = Math.Min(background[k], background[k - 1] * Math.Pow((k - 1.0) / k, LeastFallExponent));
         }
 
-        return background;
+        // A steady artifact is always there, so it needs no margin against false alarms.
+        return Vectors.Table(bins, k => isSteady && k > falling ? background[k] / Margin : background[k]);
     }
 }

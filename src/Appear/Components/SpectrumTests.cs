@@ -44,7 +44,7 @@ internal sealed class SpectrumTests
     }
 
     /// <summary>Half-overlapping Hamming windows, padded to bins of about 0.244 Hz.</summary>
-    public static Welch Estimator(double rate) => Numbers.Round(WindowSeconds * rate) is var length ? new(Welch.Hamming(length), rate, Fft.SizeFor(1.5 * length)) : default!;
+    public static Welch Estimator(double rate) => new(Welch.Hamming(Numbers.Round(WindowSeconds * rate)), rate, Fft.SizeFor(1.5 * WindowSeconds * rate));
 
     public Verdict Bcg() => Verdict.AllOf(Over("rise of a 2-7 Hz peak in dB", Rise(Cardioballistic, needsLeftMinimum: true), ClearPeak * s0), AlphaIsTolerable());
 

@@ -6,7 +6,7 @@ internal static class Lines
     public const double NotchWidthHertz = 1;
 
     /// <summary>The pump of the scanner that the paper used.</summary>
-    public const double VibrationHertz = 26;
+    private const double VibrationHertz = 26;
 
     private const double PaperMainsHertz = 60, OtherMainsHertz = 50;
 
@@ -18,6 +18,9 @@ internal static class Lines
 
     public static IEnumerable<double> Harmonics(double? fundamental, double highest) =>
         fundamental is >= LowestSliceHertz and var hertz ? Enumerable.Range(1, (int)(highest / hertz)).Select(k => k * hertz) : [];
+
+    public static IEnumerable<double> Possible(Scan? scan, double highest) =>
+        new[] { PaperMainsHertz, OtherMainsHertz, scan?.SliceFrequency }.SelectMany(hertz => Harmonics(hertz, highest)).Concat(scan is null ? [] : [VibrationHertz]);
 
     /// <summary>The frequencies to notch, up to the highest that the output holds.</summary>
     /// <param name="spectra">Each EEG channel's after subtraction; null for a run too short to tell.</param>

@@ -30,11 +30,11 @@ internal sealed record MatArray(int[] Shape)
 
     public static implicit operator MatArray(string text) => new([text.Length > 0 ? 1 : 0, text.Length]) { Text = text };
 
-    public static MatArray Row(IEnumerable<double> values) => values.ToArray() is var all ? new([1, all.Length]) { Doubles = all } : Empty;
+    public static MatArray Row(IEnumerable<double> values) => values.ToArray() is { Length: > 0 } all ? new([1, all.Length]) { Doubles = all } : Empty;
 
     public static MatArray Of(Matrix matrix) => new([matrix.RowCount, matrix.ColumnCount]) { Doubles = matrix.ToColumnMajorArray() };
 
-    public static MatArray Of(IEnumerable<string> texts) => texts.Select(text => (MatArray)text).ToArray() is var cells ? new([1, cells.Length]) { Cells = cells } : Empty;
+    public static MatArray Of(IEnumerable<string> texts) => texts.Select(text => (MatArray)text).ToArray() is { Length: > 0 } cells ? new([1, cells.Length]) { Cells = cells } : Empty;
 
     public static MatArray Of(params IEnumerable<Dictionary<string, MatArray>> items) => items.ToArray() is { Length: > 0 } all ? new([1, all.Length]) { Items = all } : Empty;
 

@@ -1,0 +1,156 @@
+using System.Runtime.InteropServices;
+using Appear.Formats;
+using Appear.Formats.BrainVision;
+
+namespace Appear.Simulation;
+
+/// <summary>What to simulate. The internal settings are for tests of unusual recordings.</summary>
+internal sealed record SampleOptions : Options
+{
+    public string Name { get; init; } = "subj1";
+
+    public double Seconds { get; init; } = 120;
+
+    public int Seed { get; init; } = 1;
+
+    public double RepetitionTime { get; init; } = 2;
+
+    public int SlicesPerVolume { get; init; } = 39;
+
+    public double HeartRate { get; init; } = 66;
+
+    public int? Movements { get; init; }
+
+    public bool Fmri { get; init; }
+
+    internal double SampleRate { get; init; } = 5000;
+
+    internal double GapSeconds { get; init; }
+
+    internal double ClockError { get; init; }
+
+    internal double LeadSeconds { get; init; } = 6;
+
+    internal double TailSeconds { get; init; } = 2;
+
+    internal double MainsHertz { get; init; } = 50;
+
+    internal double EctopicShare { get; init; }
+
+    internal double TWaveMicrovolts { get; init; } = 500;
+
+    public override void Validate()
+    {
+        Require.That(Name.Length > 0 && !Name.AsSpan().ContainsAny(['/', '\\', .. Path.GetInvalidFileNameChars()]), $"-Name '{Name}' cannot start a file name.", "Give a plain name, and the folder in -Destination.");
+        Require.Between(nameof(Seconds), Seconds, 10, 7200);
+        Require.Between(nameof(RepetitionTime), RepetitionTime, 0.3, 5);
+        Require.Between(nameof(SlicesPerVolume), SlicesPerVolume, 4, (int)(RepetitionTime / 0.03));
+        Require.Between(nameof(HeartRate), HeartRate, 35, 140);
+        Require.Between(nameof(Movements), Movements, 0, Seconds / 3);
+    }
+}
+
+/// <summary>A subject in a running scanner, with every part of the signal known.</summary>
+internal sealed class SimulatedRun
+{
+    private const double PulseRateHertz = 40, ResolutionMicrovolts = 0.5;
+
+    public SimulatedRun(SampleOptions options)
+    {
+        Options = options;
+        Volumes = Numbers.Round(options.Seconds / options.RepetitionTime);
+        Period = options.RepetitionTime * (1 + options.ClockError);
+        Subject = new(options, ScanStart, ScanEnd, ScanEnd + options.TailSeconds);
+        Brain = Subject.Brain();
+        var rows = Vectors.Copy(Brain);
+        var draws = new Draws(options.Seed, 6);
+        var hum = Vectors.Table(rows[0].Length, t => double.SinPi(2 * (options.MainsHertz + 0.02) * t / SimulatedSubject.Rate)).ToSingles();
+        foreach (var (row, bcg, other) in rows.Zip(Subject.Bcg(), Subject.OtherArtifacts()))
+        {
+            Vectors.AddScaled(row, bcg, 1);
+            Vectors.AddScaled(row, other, 1);
+            Vectors.AddScaled(row, hum, draws.Gauss(0, 3));
+            Vectors.AddScaled(row, draws.White(row.Length), 0.4);
+        }
+
+        var channels = Channel.Describe([.. SimulatedSubject.Names.Append("ECG").Select(name => (name, Channel.Microvolts, (Position?)null))], new());
+        WithoutGradient = new($"{options.Name}_EEG", $"{options.Name}_EEG.vhdr", channels, SimulatedSubject.Rate, new MemorySamples([.. rows, Subject.Ecg(options.TWaveMicrovolts)]))
+        {
+            Markers = [.. Subject.Stimuli.Select(time => new Marker("Stimulus", "S  1", time))],
+        };
+    }
+
+    public SampleOptions Options { get; }
+
+    public SimulatedSubject Subject { get; }
+
+    public int Volumes { get; }
+
+    /// <summary>The TR on the amplifier's clock.</summary>
+    public double Period { get; }
+
+    public double SlicePeriod => (Period - Options.GapSeconds) / Options.SlicesPerVolume;
+
+    public double ScanStart => Options.LeadSeconds;
+
+    public double ScanEnd => ScanStart + (Volumes * Period);
+
+    public float[][] Brain { get; }
+
+    /// <summary>What a perfect gradient stage would give, uncropped and unfiltered.</summary>
+    public EegRecording WithoutGradient { get; }
+
+    /// <summary>What the amplifier records, with a trigger for each slice. Samples are made as they are read.</summary>
+    public EegRecording Raw()
+    {
+        var slices = Enumerable.Range(0, Volumes * Options.SlicesPerVolume)
+            .Select(slice => ScanStart + (slice / Options.SlicesPerVolume * Period) + (slice % Options.SlicesPerVolume * SlicePeriod))
+            .Select(time => new Marker("Response", "R128", Math.Ceiling((time * Options.SampleRate) - 1e-6) / Options.SampleRate));
+        return WithoutGradient with
+        {
+            SampleRate = Options.SampleRate,
+            Samples = new ScannerSamples(this),
+            Markers = [.. WithoutGradient.Markers.Concat(slices).OrderBy(marker => marker.Time)],
+        };
+    }
+
+    /// <summary>A signal of the subject's, during the scan.</summary>
+    public float[] DuringScan(float[] signal, double rate)
+    {
+        var trace = new Trace(signal, SimulatedSubject.Rate, 0);
+        return Vectors.Table(Numbers.Round((ScanEnd - ScanStart) * rate), i => trace.At(ScanStart + (i / rate))).ToSingles();
+    }
+
+    public FileInfo Save(string folder, bool force)
+    {
+        using var output = new OutputFiles(force);
+        var (raw, stem) = (Raw(), Path.Join(folder, Options.Name));
+        string Column(float[] signal, double rate) => string.Concat(DuringScan(signal, rate).Select(value => Invariant($"{value:0}\n")));
+        BrainVisionWriter.AddLines(output, stem + "_EEG.vhdr", BrainVisionWriter.Header(raw, $"{raw.Name}.eeg", $"{raw.Name}.vmrk", "INT_16", ResolutionMicrovolts));
+        BrainVisionWriter.AddLines(output, stem + "_EEG.vmrk", BrainVisionWriter.Markers(raw, $"{raw.Name}.eeg"));
+        output.AddText(stem + "_ECG.1D", Column(Subject.Pulse(), PulseRateHertz));
+        output.Add(stem + "_EEG.eeg", stream => WriteCounts(stream, raw.Samples));
+        if (Options.Fmri)
+        {
+            output.AddText(stem + "_pupil.txt", Column(Subject.Pupil(), SimulatedSubject.Rate));
+            // BOLD
+        }
+
+        return output.Commit();
+    }
+
+    private static void WriteCounts(Stream stream, SampleSource samples)
+    {
+        const int BlockFrames = 4096, BlocksAtOnce = 32;
+        foreach (var blocks in Vectors.Indices((samples.Length + BlockFrames - 1) / BlockFrames).Chunk(BlocksAtOnce))
+        {
+            var counts = Work.Map(blocks.Length, i =>
+            {
+                var frames = new float[Math.Min(BlockFrames, samples.Length - (blocks[i] * BlockFrames)) * samples.ChannelCount];
+                samples.Read(blocks[i] * BlockFrames, frames);
+                return Array.ConvertAll(frames, value => (short)Math.Clamp(MathF.Round(value / (float)ResolutionMicrovolts), short.MinValue, short.MaxValue));
+            });
+            Array.ForEach(counts, block => stream.Write(MemoryMarshal.AsBytes(block.AsSpan())));
+        }
+    }
+}
