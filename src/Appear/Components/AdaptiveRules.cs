@@ -47,7 +47,7 @@ internal static class AdaptiveRules
         new(ComponentLabel.Muscle, Muscle),
         new(ComponentLabel.SingleChannel, PublishedRules.SingleChannel),
         new(ComponentLabel.Bcg, Bcg),
-        new(ComponentLabel.Motion, Motion),
+        new(ComponentLabel.Motion, component => InMovements(component, MovementRatio, MovementShare)),
     ];
 
     public static Removal RemovalOf(ComponentFeatures component, ComponentLabel label) =>
@@ -94,13 +94,14 @@ internal static class AdaptiveRules
         return Over("share of power in mains and slice lines", Stats.Ratio(inLines, spectrum.Density.Sum()), LineShare);
     }
 
-    private static Verdict Motion(ComponentFeatures component)
+    /// <summary>Whether a component is far stronger in the bad intervals than between them, and carries a share of their power.</summary>
+    public static Verdict InMovements(ComponentFeatures component, double leastRatio, double leastShare)
     {
         var recording = component.Run.Recording;
         var moves = recording.BadIntervals.Select(bad => Math.Max(0, recording.IndexOf(bad.Start))..Math.Min(recording.SampleCount, recording.IndexOf(bad.End))).ToArray();
         double During(float[] row) => Stats.Ratio(moves.Sum(move => Vectors.Energy(row.AsSpan(move))), moves.Sum(move => move.End.Value - move.Start.Value));
-        var power = During(component.Signal);
-        return Verdict.AllOf(Over("power in bad intervals over outside", Stats.Ratio(power, component.Sd * component.Sd), MovementRatio))
-            .And(() => Over("share of the bad intervals' power", Stats.Ratio(power * component.Map.Sum(weight => weight * weight), component.Run.Channels.Sum(During)), MovementShare));
+        var (power, between) = (During(component.Signal), Epochs.Join(component.Signal, recording.GoodStretches(), stride: 4));
+        return Verdict.AllOf(Over("power in bad intervals over outside", Stats.Ratio(power, Vectors.Energy(between) / between.Length), leastRatio))
+            .And(() => Over("share of the bad intervals' power", Stats.Ratio(power * component.Map.Sum(weight => weight * weight), component.Run.Channels.Sum(During)), leastShare));
     }
 }

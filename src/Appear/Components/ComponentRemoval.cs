@@ -18,6 +18,7 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
 
         Component[] flagged = [.. input.Components.Where(IsPending)];
         log.Infer("Removed", flagged.Select(component => component.ToString()).ToArray());
+        log.Infer("InPart", flagged.Count(component => component.Removal == Removal.Partial));
         if (flagged.Length == 0)
         {
             return input;
@@ -29,7 +30,7 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
         var rows = input.Samples.Rows();
         var cleaned = Vectors.Copy(rows.At(channels));
         Algebra.AddMixed(cleaned, -input.Ica.Mixing.Columns(numbers), artifacts);
-        var result = input.WithRows(rows, channels, cleaned) with { Components = [.. input.Components.Select(component => component with { IsRemoved = component.IsFlagged })] };
+        var result = input.WithSnapshot(Snapshot.BeforeRemoval).WithRows(rows, channels, cleaned) with { Components = [.. input.Components.Select(component => component with { IsRemoved = component.IsFlagged })] };
         return result.WithSnapshot(Snapshot.Clean);
     }
 

@@ -6,6 +6,7 @@ using Appear.Formats.Edf;
 using Appear.Formats.EegLab;
 using Appear.Formats.Matlab;
 using Appear.Formats.Tables;
+using Appear.Reports;
 
 namespace Appear.Exports;
 
@@ -19,7 +20,7 @@ public enum EegFormat
 }
 
 /// <summary>The options of a step that writes files about a recording, with the step itself.</summary>
-internal abstract record Writer(string StepName) : Options
+internal abstract record Writer(string StepName) : StepOptions(StepName)
 {
     /// <summary>Gives a recording's outputs a folder: the one asked for, or clean/ beside the input.</summary>
     public static string Folder(EegRecording recording, string? destination) => destination ?? Path.Join(Path.GetDirectoryName(recording.Path), "clean");
@@ -113,9 +114,9 @@ internal sealed record CleanExport() : Writer(Name)
 
         if (Report)
         {
-            // REPORT
+            output.AddText(stem + EegReport.Suffix, EegReport.Render(recording, Provenance.ModuleVersion));
         }
 
-        output.AddText(ProvenancePath(recording, folder), Provenance.Of(recording, Name, this, log.Warnings).ToString());
+        output.AddText(ProvenancePath(recording, folder), Provenance.Of(recording, Name, this, log).ToString());
     }
 }

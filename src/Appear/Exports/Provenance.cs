@@ -12,7 +12,7 @@ internal static class Provenance
     public static string ModuleVersion { get; } = typeof(Provenance).Assembly.GetName().Version!.ToString(3);
 
     /// <param name="last">The step that writes the output, with its options.</param>
-    public static Json Of(EegRecording recording, string last, Options options, IEnumerable<string> warnings, IEnumerable<InputFile>? moreInputs = null) => new()
+    public static Json Of(EegRecording recording, string last, Options options, StepLog log, IEnumerable<InputFile>? moreInputs = null) => new()
     {
         ["format"] = Format,
         ["formatVersion"] = FormatVersion,
@@ -22,7 +22,7 @@ internal static class Provenance
         ["source"] = recording.Path,
         ["inputs"] = recording.Inputs.Concat(moreInputs ?? []).Select(input => new Json { ["path"] = input.Path, ["bytes"] = input.Bytes, ["sha256"] = input.Sha256 }),
         ["steps"] = recording.History.Select(step => StepOf(step.Name, step.IsImplicit, step.Requested, step.Parameters, step.Warnings))
-            .Append(StepOf(last, false, OptionValues.Of(options), OptionValues.Of(options), warnings)),
+            .Append(StepOf(last, false, OptionValues.Of(options), Json.From(OptionValues.Of(options)).With(log.Resolved), log.Warnings)),
         ["output"] = new Json
         {
             ["start"] = recording.Start,
@@ -35,6 +35,13 @@ internal static class Provenance
         ["componentsRemoved"] = recording.Components.Where(component => component.IsRemoved).Select(ComponentOf),
         ["motionComponents"] = recording.MotionComponents?.Select(ComponentOf),
     };
+
+    public static Json Read(string path)
+    {
+        var record = Json.Read(path);
+        record.RequireFormat(Format, FormatVersion, path);
+        return record;
+    }
 
     private static Json StepOf(string name, bool isImplicit, object requested, object resolved, IEnumerable<string> warnings) =>
         new() { ["name"] = name, ["implicit"] = isImplicit, ["requested"] = requested, ["parameters"] = resolved, ["warnings"] = warnings };

@@ -10,6 +10,9 @@ internal sealed record GradientRemoval() : ScanStage(Name)
     /// <summary>Subtraction that takes off less than this, above the EEG's own bands, has missed the artifact.</summary>
     public const double LeastDropDecibels = 10;
 
+    /// <summary>Above most of the EEG and the BCG, and below the resampler's edge.</summary>
+    public static readonly (double Low, double High) ArtifactBand = (15, 100);
+
     private const double DefaultRateHertz = 250;
 
     /// <summary>Filtering smears the moments at which the artifact starts and stops over this long on each side.</summary>
@@ -64,6 +67,7 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         var epochs = VolumeEpochs.Of(input);
         var decimator = new Decimator(input.SampleRate, rate / 2);
         var (result, clipping) = Subtracted(input, epochs, decimator, rate, log);
+        InputFile.HashInBackground(input.Inputs);
         var rows = result.Samples.Rows();
         int[] scanned = [Math.Max(0, result.IndexOf(input.Scan!.Start)), Math.Min(result.SampleCount, result.IndexOf(epochs.End))];
         var spectra = Snapshot.SpectraOf(rows.At(result.EegChannels), rate, [(scanned[0], scanned[1])]);
@@ -86,14 +90,11 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         return result.WithSnapshot(Snapshot.Gradient);
     }
 
-    /// <summary>How much power the subtraction took off above 15 Hz; null for a run too short to tell.</summary>
-    internal static double? DropDecibels(EegRecording recording)
-    {
-        const double AboveEegHertz = 15, BelowFiltersHertz = 100;
-        return (recording.SnapshotAt(Snapshot.Raw)?.Spectrum, recording.GradientSummary?.Subtracted) is ({ } before, { } after)
-            ? Stats.Decibels(Stats.Ratio(before.Power(AboveEegHertz, BelowFiltersHertz), after.Power(AboveEegHertz, BelowFiltersHertz)))
+    /// <summary>How much power the subtraction took off in the artifact's band; null for a run too short to tell.</summary>
+    internal static double? DropDecibels(EegRecording recording) =>
+        (recording.SnapshotAt(Snapshot.Raw)?.Spectrum, recording.GradientSummary?.Subtracted) is ({ } before, { } after)
+            ? Stats.Decibels(Stats.Ratio(before.Power(ArtifactBand), after.Power(ArtifactBand)))
             : null;
-    }
 
     private static void Bridge(float[] row, int centre, int reach)
     {

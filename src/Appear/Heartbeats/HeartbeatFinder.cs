@@ -92,6 +92,7 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
             BcgAgreement = Agreement(times, inEeg),
             Excerpt = best.Shown is null ? null : Snapshot.ExcerptOf(input, best.Shown),
         };
+        log.Infer("RefinedOnBcg", isRefined);
         Report(train, log);
         return input with { Heartbeats = train, Inputs = [.. input.Inputs, .. best.Paths.Where(path => input.Inputs.All(file => file.Path != path)).Select(path => new InputFile(path))] };
     }
@@ -212,7 +213,8 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
                 "Give it with -PulseOxPath, or use -Ecg or -FromEeg.");
         }
 
-        var reading = new PulseLogAlignment(input, bcgBeats, PulseOxRate, PulseOxStart).Choose(paths, log);
+        var start = input.Scan?.Start ?? input.Start;
+        var reading = new PulseLogAlignment(start, (input.Scan?.End ?? input.End) - start, bcgBeats, PulseOxRate, PulseOxStart).Choose(paths, log: log);
         log.Infer(nameof(PulseOxPath), reading.Path);
         log.Infer(nameof(PulseOxRate), reading.SampleRate);
         log.Infer(nameof(PulseOxStart), Math.Round(reading.Start, 4));

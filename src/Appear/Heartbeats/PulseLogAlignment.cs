@@ -11,7 +11,7 @@ internal sealed record PulseReading(string Path, PhysioLog Log, double SampleRat
 }
 
 /// <summary>Works out a log's rate and start from its length, and checks both against the heartbeats seen in the EEG.</summary>
-internal sealed class PulseLogAlignment(EegRecording recording, double[]? bcgBeats, double? givenRate, double? givenStart)
+internal sealed class PulseLogAlignment(double scanStart, double scanSeconds, double[]? bcgBeats, double? givenRate, double? givenStart)
 {
     /// <summary>A log of this run puts at least this share of its beats on the BCG's. Another run's stays under a half.</summary>
     public const double LeastMatch = 0.6;
@@ -31,13 +31,11 @@ internal sealed class PulseLogAlignment(EegRecording recording, double[]? bcgBea
     /// <summary>Of two placings, one is clearly better if it matches this much more.</summary>
     private const double ClearMargin = 0.1;
 
-    private double ScanStart => recording.Scan?.Start ?? recording.Start;
+    public string Remedy { get; init; } = "Give -PulseOxPath, -PulseOxRate and -PulseOxStart.";
 
-    private double ScanSeconds => (recording.Scan?.End ?? recording.End) - ScanStart;
-
-    public PulseReading Choose(string[] paths, StepLog log)
+    public PulseReading Choose(string[] paths, PhysioKind kind = PhysioKind.Pulse, StepLog? log = null)
     {
-        var logs = paths.Select(path => (Path: path, Log: PhysioLog.Read(path))).ToArray();
+        var logs = paths.Select(path => (Path: path, Log: PhysioLog.Read(path, kind))).ToArray();
         PulseReading[] stated = [.. logs.SelectMany(item => Placings(item.Log).Select(placing => Read(item.Path, item.Log, placing.Rate, placing.Start)))];
         if (bcgBeats is null || givenStart is not null)
         {
@@ -51,9 +49,9 @@ internal sealed class PulseLogAlignment(EegRecording recording, double[]? bcgBea
             return asStated;
         }
 
-        var moved = logs.SelectMany(item => Rates(item.Log).Where(rate => item.Log.Values.Length / rate >= ScanSeconds / 2).Select(rate => Read(item.Path, item.Log, rate, 0)))
+        var moved = logs.SelectMany(item => Rates(item.Log).Where(rate => item.Log.Values.Length / rate >= scanSeconds / 2).Select(rate => Read(item.Path, item.Log, rate, 0)))
             .Where(reading => reading.Times.Length >= BeatSeries.LeastBeats && BeatSeries.Period(reading.Times) / BeatSeries.Period(bcgBeats) is > 0.7 and < 1.4)
-            .Select(reading => reading.Moved(BeatSeries.Delay(reading.Times, bcgBeats, Math.Min(0, ScanSeconds - reading.Shown.Duration) - SearchMarginSeconds, Math.Max(0, ScanSeconds - reading.Shown.Duration) + SearchMarginSeconds)))
+            .Select(reading => reading.Moved(BeatSeries.Delay(reading.Times, bcgBeats, Math.Min(0, scanSeconds - reading.Shown.Duration) - SearchMarginSeconds, Math.Max(0, scanSeconds - reading.Shown.Duration) + SearchMarginSeconds)))
             .MaxBy(Match);
         double statedMatch = asStated is null ? 0 : Match(asStated), movedMatch = moved is null ? 0 : Match(moved);
         if (statedMatch >= LeastMatch && statedMatch > movedMatch - ClearMargin)
@@ -69,11 +67,11 @@ internal sealed class PulseLogAlignment(EegRecording recording, double[]? bcgBea
                 "Give this run's log with -PulseOxPath, check -PulseOxRate, or use -Ecg or -FromEeg.");
         }
 
-        log.Warn(Invariant($"{Path.GetFileName(moved!.Path)} fits the EEG's heartbeats when it starts {Math.Abs(moved.Start):0.00} s {(moved.Start < 0 ? "before" : "after")} the scan, and is placed there."));
-        return moved;
+        log?.Warn(Invariant($"{Path.GetFileName(moved!.Path)} fits the EEG's heartbeats when it starts {Math.Abs(moved.Start):0.00} s {(moved.Start < 0 ? "before" : "after")} the scan, and is placed there."));
+        return moved!;
     }
 
-    private PulseReading Unchecked(PulseReading[] stated, string path, PhysioLog first, StepLog log)
+    private PulseReading Unchecked(PulseReading[] stated, string path, PhysioLog first, StepLog? log)
     {
         PulseReading[] distinct = [.. stated.DistinctBy(reading => (reading.Path, reading.SampleRate, Math.Round(reading.Start - stated[0].Start)))];
         if (distinct.Length != 1)
@@ -81,14 +79,14 @@ internal sealed class PulseLogAlignment(EegRecording recording, double[]? bcgBea
             throw new AppearException(
                 ErrorId.PulseLogAmbiguous,
                 distinct.Length == 0
-                    ? Invariant($"The {first.Values.Length} samples of {Path.GetFileName(path)} fit the {ScanSeconds:0.#} s scan at no usual rate.")
-                    : $"The pulse could be {string.Join(" or ", distinct.Select(reading => Invariant($"{Path.GetFileName(reading.Path)} at {reading.SampleRate} Hz from {reading.Start:0.#} s")))}.",
-                "Give -PulseOxPath, -PulseOxRate and -PulseOxStart.");
+                    ? Invariant($"The {first.Values.Length} samples of {Path.GetFileName(path)} fit the {scanSeconds:0.#} s scan at no usual rate.")
+                    : $"The log could be {string.Join(" or ", distinct.Select(reading => Invariant($"{Path.GetFileName(reading.Path)} at {reading.SampleRate} Hz from {reading.Start:0.#} s")))}.",
+                Remedy);
         }
 
         if (bcgBeats is null)
         {
-            log.Warn("The EEG shows no clear heartbeat, so the pulse log could not be checked against it.");
+            log?.Warn("The EEG shows no clear heartbeat, so the pulse log could not be checked against it.");
         }
 
         return distinct[0];
@@ -99,11 +97,11 @@ internal sealed class PulseLogAlignment(EegRecording recording, double[]? bcgBea
     /// <summary>What the file and its length say. A log that was stopped with the scan began as much earlier as it is longer.</summary>
     private IEnumerable<(double Rate, double Start)> Placings(PhysioLog log)
     {
-        var slack = Math.Max(LengthSlackSeconds, LengthSlackShare * ScanSeconds);
+        var slack = Math.Max(LengthSlackSeconds, LengthSlackShare * scanSeconds);
         var rates = Rates(log);
         foreach (var rate in rates)
         {
-            var extra = (log.Values.Length / rate) - ScanSeconds;
+            var extra = (log.Values.Length / rate) - scanSeconds;
             double[] starts = givenStart is { } given ? (rates.Length == 1 || Math.Abs(extra + given) <= slack || Math.Abs(extra) <= slack ? [given] : [])
                 : log.Starts.Length > 0 ? log.Starts
                 : Math.Abs(extra) <= slack ? [0]
@@ -118,7 +116,7 @@ internal sealed class PulseLogAlignment(EegRecording recording, double[]? bcgBea
 
     private PulseReading Read(string path, PhysioLog log, double rate, double start)
     {
-        var trace = new Trace(log.Values, rate, ScanStart + start);
+        var trace = new Trace(log.Values, rate, scanStart + start);
         var (times, shown) = log.IsBeatFlags
             ? ([.. Vectors.Runs(log.Values.Length, i => log.Values[i] == 1).Select(run => trace.TimeOf(run.From))], trace)
             : PulseDetector.Find(trace);

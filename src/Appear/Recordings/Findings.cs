@@ -63,6 +63,9 @@ public sealed record Scan
     /// <summary>The furthest, in seconds, that a trigger lay from the regular grid of onsets.</summary>
     internal double Jitter { get; init; }
 
+    /// <summary>Whether a TR was imposed that the triggers or the signal do not fit.</summary>
+    internal bool IsContradicted { get; init; }
+
     /// <summary>What was odd about the timing.</summary>
     internal IReadOnlyList<string> Doubts { get; init; } = [];
 

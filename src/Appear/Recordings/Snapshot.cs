@@ -5,7 +5,7 @@ namespace Appear.Recordings;
 /// <param name="BeatLocked">The RMS over channels of the beat-locked average, in microvolts.</param>
 internal sealed record Snapshot(string Stage, string ShownChannel, Trace Excerpt, IReadOnlyDictionary<string, Spectrum> Spectra, Trace? BeatLocked)
 {
-    public const string Raw = "Raw", Gradient = "Gradient removed", BeforeBcg = "Before BCG removal", Bcg = "BCG removed", Clean = "Components removed";
+    public const string Raw = "Raw", Gradient = "Gradient removed", BeforeBcg = "Before BCG removal", Bcg = "BCG removed", BeforeRemoval = "Before component removal", Clean = "Components removed";
     public const double WindowSeconds = 4.096, ExcerptSeconds = 10;
     private const double BeforeBeatSeconds = 0.3, AfterBeatSeconds = 0.7;
     private const int MostWindows = 48;

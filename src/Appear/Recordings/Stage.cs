@@ -11,8 +11,11 @@ internal abstract record Options
     }
 }
 
+/// <summary>The options of a cmdlet that a recipe can name.</summary>
+internal abstract record StepOptions(string StepName) : Options;
+
 /// <summary>The options of a step that turns a recording into new ones, with the step itself.</summary>
-internal abstract record Stage(string StepName) : Options
+internal abstract record Stage(string StepName) : StepOptions(StepName)
 {
     /// <summary>Runs the step and adds it to the history. A file with several scans gives several recordings.</summary>
     public IReadOnlyList<EegRecording> RunAll(EegRecording input, StepLog log, bool isImplicit = false)

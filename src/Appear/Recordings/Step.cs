@@ -50,23 +50,38 @@ internal sealed class StepLog(Action<string>? note = null, Action<string>? warn 
 /// <summary>A file that was read, as it stood then.</summary>
 public sealed class InputFile
 {
-    private readonly Lazy<string> hash;
+    private readonly Lock gate = new();
     private readonly DateTime written;
 
     internal InputFile(string path)
     {
         var file = Target(path);
         (Path, Bytes, written) = (System.IO.Path.GetFullPath(path), file.Length, file.LastWriteTimeUtc);
-        hash = new(Hash, LazyThreadSafetyMode.PublicationOnly);
     }
 
     public string Path { get; }
 
     public long Bytes { get; }
 
-    public string Sha256 => hash.Value;
+    public string Sha256
+    {
+        get
+        {
+            lock (gate)
+            {
+                return field ??= Hash();
+            }
+        }
+    }
 
     public override string ToString() => Path;
+
+    /// <summary>
+    /// Hashes files while their samples are being worked on, so that the hash is of what was read and is ready when wanted.
+    /// A failure is met again, and reported, by whoever asks for the hash.
+    /// </summary>
+    internal static void HashInBackground(IEnumerable<InputFile> files) =>
+        Task.Factory.StartNew(() => files.Select(file => file.Sha256).ToArray(), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>Data sets are often trees of links, whose own size and date say nothing.</summary>
     internal static FileInfo Target(string path) =>

@@ -70,7 +70,9 @@ internal static class Epochs
         }
     }
 
-    private static double CatmullRom(double distance) => distance <= 1
+    /// <summary>The weight of a sample up to two away, in cubic interpolation.</summary>
+    [MethodImpl(Vectors.Inline)]
+    public static double CatmullRom(double distance) => distance <= 1
         ? 1 + (distance * distance * ((1.5 * distance) - 2.5))
         : 2 + (distance * (-4 + (distance * (2.5 - (0.5 * distance)))));
 }

@@ -16,6 +16,21 @@ internal static class Fft
 
     public static Span<double> Inverse(Span<double> buffer) => Plan(buffer.Length - 2).Inverse(MemoryMarshal.Cast<double, Complex>(buffer));
 
+    /// <summary>result[lag] = Σ a[t + lag] × b[t]. Negative lags count back from the result's end.</summary>
+    public static float[] Correlate(float[] a, float[] b)
+    {
+        var size = SizeFor(a.Length + b.Length);
+        double[] left = [.. a.ToDoubles(), .. new double[size + 2 - a.Length]], right = [.. b.ToDoubles(), .. new double[size + 2 - b.Length]];
+        Span<Complex> product = Forward(left), other = Forward(right);
+        for (var k = 0; k < product.Length; k++)
+        {
+            product[k] *= Complex.Conjugate(other[k]);
+        }
+
+        Inverse(left);
+        return Array.ConvertAll(left[..size], value => (float)value);
+    }
+
     public static double Power(this Complex value) => (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
 
     private static RealFourierTransform Plan(int size) =>

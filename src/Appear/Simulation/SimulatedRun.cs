@@ -133,7 +133,7 @@ internal sealed class SimulatedRun
         if (Options.Fmri)
         {
             output.AddText(stem + "_pupil.txt", Column(Subject.Pupil(), SimulatedSubject.Rate));
-            // BOLD
+            SimulatedBold.Add(this, stem, output);
         }
 
         return output.Commit();

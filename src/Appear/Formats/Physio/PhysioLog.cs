@@ -32,10 +32,10 @@ internal sealed partial record PhysioLog(float[] Values, double? SampleRate, dou
     }
 
     /// <summary>Plain columns, GE's logs among them, or BIDS columns where a sidecar names them.</summary>
-    private static PhysioLog ReadColumns(string path, PhysioKind kind)
+    /// <param name="words">What the wanted column may be called.</param>
+    public static (NumberTable Table, double? SampleRate, double? Start, string[] Paths) ReadTable(string path, string[] words, bool keepBlankRows = false)
     {
-        string[] words = kind == PhysioKind.Pulse ? ["cardiac", "puls", "ppg", "pleth", "ecg"] : ["respiratory", "resp", "breath"];
-        var table = NumberTable.Read(path);
+        var table = NumberTable.Read(path, keepBlankRows);
         var (sidecar, sidecarPaths) = BidsPath.Sidecar(path);
         if (sidecar.List<string>("Columns") is { Length: > 0 } names)
         {
@@ -48,13 +48,16 @@ internal sealed partial record PhysioLog(float[] Values, double? SampleRate, dou
         }
 
         var rate = sidecar.Number("SamplingFrequency") ?? table.SampleRate();
-        if (rate is not (null or (>= 1 and <= Require.MaximumSampleRateHertz)))
-        {
-            throw InputFiles.Invalid(path, Invariant($"Its sampling frequency is given as {rate} Hz."), "Correct the sidecar or the column of times.");
-        }
+        return rate is null or (>= 1 and <= Require.MaximumSampleRateHertz) ? (table, rate, sidecar.Number("StartTime"), [path, .. sidecarPaths])
+            : throw InputFiles.Invalid(path, Invariant($"Its sampling frequency is given as {rate} Hz."), "Correct the sidecar or the column of times.");
+    }
 
+    private static PhysioLog ReadColumns(string path, PhysioKind kind)
+    {
+        string[] words = kind == PhysioKind.Pulse ? ["cardiac", "puls", "ppg", "pleth", "ecg"] : ["respiratory", "resp", "breath"];
+        var (table, rate, start, paths) = ReadTable(path, words);
         var trigger = table.Named("trig") is [var column, ..] ? FirstTrigger(table.Columns[column]) : null;
-        return new(Bridged(table.Signal(words), path), rate, [.. new[] { sidecar.Number("StartTime"), -trigger / rate }.OfType<double>()], [path, .. sidecarPaths]);
+        return new(Bridged(table.Signal(words), path), rate, [.. new[] { start, -trigger / rate }.OfType<double>()], paths);
     }
 
     private static int? FirstTrigger(double[] column)

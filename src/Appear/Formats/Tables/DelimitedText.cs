@@ -19,6 +19,10 @@ internal static class DelimitedText
         return text.ToString();
     }
 
+    /// <summary>One column for each public property.</summary>
+    public static string WriteProperties<T>(IEnumerable<T> items) =>
+        Write(typeof(T).GetProperties().Select(property => property.Name), items.Select(item => typeof(T).GetProperties().Select(property => property.GetValue(item))));
+
     public static string Cell(object? value)
     {
         if (value is null or double or int or bool)

@@ -145,20 +145,12 @@ internal sealed class ArtifactProbe(EegRecording recording)
     /// <summary>The correlation of the signal's start with the signal at every lag.</summary>
     private static float[] Likeness(float[] signal, int length)
     {
-        var size = Fft.SizeFor(signal.Length);
-        double[] whole = [.. signal.ToDoubles(), .. new double[size + 2 - signal.Length]], start = [.. signal[..length].ToDoubles(), .. new double[size + 2 - length]];
-        Span<System.Numerics.Complex> product = Fft.Forward(whole), other = Fft.Forward(start);
-        for (var k = 0; k < product.Length; k++)
-        {
-            product[k] *= System.Numerics.Complex.Conjugate(other[k]);
-        }
-
-        Fft.Inverse(whole);
+        var products = Fft.Correlate(signal, signal[..length]);
         var likeness = new float[signal.Length - length];
         double own = Vectors.Energy(signal.AsSpan(0, length)), energy = own;
         for (var lag = 0; lag < likeness.Length; lag++)
         {
-            likeness[lag] = (float)Stats.Ratio(whole[lag], Math.Sqrt(own * energy));
+            likeness[lag] = (float)Stats.Ratio(products[lag], Math.Sqrt(own * energy));
             energy += ((double)signal[lag + length] * signal[lag + length]) - ((double)signal[lag] * signal[lag]);
         }
 

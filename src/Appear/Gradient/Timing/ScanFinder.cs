@@ -38,6 +38,9 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
     /// <summary>Below this rate, aliasing makes identical slices look different.</summary>
     private const double AliasFreeRateHertz = 2000;
 
+    /// <summary>Two stretches hold the same artifact if they differ by less than this share of their power.</summary>
+    private const double SameMismatch = 0.02;
+
     private const int MostDummyVolumes = 64;
 
     /// <summary>The gradient stage needs only a period, so it can go on where a user who asked for the TR must be stopped.</summary>
@@ -105,8 +108,10 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
         var multiband = MultibandFactor ?? (timing is null ? 1 : timing.Length / timing.Distinct().Count());
         var (volumes, excitations, isTrKnown) = seen.Volumes is null ? Group(seen, segment, multiband) : (seen.Volumes, seen.Excitations, true);
         var end = seen.Slices?.End ?? volumes.End;
+        var isContradicted = false;
         if (RepetitionTime is { } given && !ScanSearch.IsSame(volumes.Period, given))
         {
+            isContradicted = !ScanSearch.IsSame(given / volumes.Period, Math.Round(given / volumes.Period)) && probe.Mismatch((volumes.First + end) / 2, given) > SameMismatch;
             doubts.Add(Invariant($"-RepetitionTime {given} is used, although the {seen.Source} timing fits {volumes.Period:0.####} s."));
             volumes = new(volumes.First, given, Math.Max(1, (int)Math.Ceiling(((end - volumes.First) / given) - 1e-6)), []);
         }
@@ -146,6 +151,7 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
             MultibandFactor = multiband,
             SliceFrequency = 1 / slicePeriod ?? slices / multiband / volumes.Period,
             Jitter = volumes.Jitter,
+            IsContradicted = isContradicted,
             Doubts = isTrKnown ? doubts : [.. doubts, "The slices are identical and evenly spaced, so the TR is unknown. Cleaning does not need it; for fMRI give -RepetitionTime or -SlicesPerVolume."],
         });
     }
@@ -197,14 +203,14 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
     /// <summary>Follows the artifact back through unmarked dummy volumes, and into a last volume that was cut short.</summary>
     private static Scan WithEdges(ArtifactProbe probe, EegRecording segment, Scan scan)
     {
-        const double WholeShare = 0.98, RepeatingMismatch = 0.2;
-        if (scan.Onsets.Count < 2 || probe.Mismatch(scan.Start, scan.Period) > RepeatingMismatch)
+        const double WholeShare = 0.98;
+        if (scan.Onsets.Count < 2 || probe.Mismatch(scan.Start, scan.Period) > ScanSearch.RepeatingMismatch)
         {
             return scan;
         }
 
         var (start, dummies) = (scan.Start, 0);
-        while (dummies < MostDummyVolumes && probe.Mismatch(start - scan.Period, scan.Period) < 1 - WholeShare && start - scan.Period >= segment.Start)
+        while (dummies < MostDummyVolumes && probe.Mismatch(start - scan.Period, scan.Period) < SameMismatch && start - scan.Period >= segment.Start)
         {
             (start, dummies) = (start - scan.Period, dummies + 1);
         }

@@ -21,7 +21,10 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     /// <summary>Two periods that differ by less than this share are the same.</summary>
     public const double SamePeriodShare = 0.005;
 
-    private const double SameOnsetSeconds = 0.05, ShortestScanSeconds = 1, RepeatingMismatch = 0.2;
+    /// <summary>The signal repeats with a period if less than this share of its power differs one period on.</summary>
+    public const double RepeatingMismatch = 0.2;
+
+    private const double SameOnsetSeconds = 0.05, ShortestScanSeconds = 1;
 
     public static bool IsSame(double a, double b) => Math.Abs(a - b) <= SamePeriodShare * b;
 

@@ -1,0 +1,88 @@
+using Appear.Components;
+
+namespace Appear.Analysis;
+
+/// <summary>One channel's Welch spectrum. Band powers are in µV².</summary>
+public sealed class EegSpectrum
+{
+    internal EegSpectrum(string name, string channel, Spectrum spectrum, int windows) => (Name, Channel, Spectrum, Windows) = (name, channel, spectrum, windows);
+
+    public string Name { get; }
+
+    public string Channel { get; }
+
+    public double Delta => Spectrum.Power(Bands.Delta);
+
+    public double Theta => Spectrum.Power(Bands.Theta);
+
+    public double Alpha => Spectrum.Power(Bands.Alpha);
+
+    public double Beta => Spectrum.Power(Bands.Beta);
+
+    public double Gamma => Spectrum.Power(Bands.Gamma);
+
+    public int Windows { get; }
+
+    internal Spectrum Spectrum { get; }
+
+    public double[] GetFrequencies() => Spectrum.Frequencies();
+
+    /// <summary>In µV²/Hz.</summary>
+    public double[] GetDensity() => [.. Spectrum.Density];
+
+    public double GetPower(double low, double high) => Spectrum.Power(low, high);
+
+    internal IEnumerable<SpectrumRow> Rows() => GetFrequencies().Zip(Spectrum.Density, (hertz, density) => new SpectrumRow(Name, Channel, hertz, density));
+}
+
+public sealed record SpectrumRow(string Name, string Channel, double Frequency, double Density);
+
+/// <summary>A measure of some channels of the clean EEG.</summary>
+internal abstract record ChannelMeasure : Options
+{
+    /// <summary>By default every good EEG channel.</summary>
+    public string[]? Channel { get; init; }
+
+    protected (EegRecording Clean, int[] Channels) Prepare(EegRecording recording, StepLog? log)
+    {
+        Validate();
+        var channels = Channel is null ? recording.GoodEegChannels : recording.ChannelIndices(Channel);
+        return channels.Length > 0 ? (ComponentRemoval.Pending(recording, log), channels)
+            : throw new AppearException(ErrorId.ChannelNotFound, "There is no usable EEG channel.", "Name channels with -Channel.");
+    }
+}
+
+internal sealed record SpectrumMeasure : ChannelMeasure
+{
+    public const string MeanChannel = "Mean";
+
+    public double WindowSeconds { get; init; } = Snapshot.WindowSeconds;
+
+    public double Overlap { get; init; } = 0.5;
+
+    public bool IncludeBadIntervals { get; init; }
+
+    public bool Average { get; init; }
+
+    public override void Validate()
+    {
+        Require.Between(nameof(WindowSeconds), WindowSeconds, 0.1, 3600);
+        Require.Between(nameof(Overlap), Overlap, 0, 0.95);
+    }
+
+    public EegSpectrum[] Of(EegRecording recording, StepLog? log = null)
+    {
+        var (clean, channels) = Prepare(recording, log);
+        var welch = new Welch(Welch.Hann(clean.SamplesIn(WindowSeconds)), clean.SampleRate);
+        var starts = welch.Starts(IncludeBadIntervals ? [(0, clean.SampleCount)] : clean.GoodStretches(), Overlap);
+        if (starts.Length == 0)
+        {
+            throw new AppearException(ErrorId.NotEnoughData, Invariant($"No good stretch is {WindowSeconds} s long."), "Lower -WindowSeconds, or add -IncludeBadIntervals.");
+        }
+
+        var rows = clean.Samples.Rows();
+        var spectra = Work.Map(channels.Length, i => welch.Of(rows[channels[i]], starts));
+        return Average ? [new(clean.Name, MeanChannel, Spectrum.Mean(spectra), starts.Length)]
+            : [.. channels.Zip(spectra, (channel, spectrum) => new EegSpectrum(clean.Name, clean.Channels[channel].Name, spectrum, starts.Length))];
+    }
+}

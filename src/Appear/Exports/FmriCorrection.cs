@@ -1,0 +1,82 @@
+using Appear.Fmri;
+using Appear.Formats;
+using Appear.Formats.Bids;
+using Appear.Formats.Mri;
+using Appear.Formats.Tables;
+using Appear.Reports;
+
+namespace Appear.Exports;
+
+/// <summary>aE-REMCOR's last step: equation 4 of Wong et al. (2016), fitted to every voxel slice by slice.</summary>
+internal sealed record FmriCorrection() : Writer(Name), ISliceTiming
+{
+    public const string Name = "Remove-FmriMotion", Suffix = "_remcor";
+
+    public Method? Method { get; init; }
+
+    /// <summary>By default the series that is named like the recording.</summary>
+    public string? BoldPath { get; init; }
+
+    public SliceOrder? SliceOrder { get; init; }
+
+    public double[]? SliceTiming { get; init; }
+
+    public int? MultibandFactor { get; init; }
+
+    public int? DroppedVolumes { get; init; }
+
+    public bool Report { get; init; }
+
+    public override void Validate() => SliceClock.Validate(this);
+
+    public override string MainPath(EegRecording recording, string folder) => Stem(recording, folder) + NiftiFile.Extension;
+
+    public override IEnumerable<string> OtherInputs(EegRecording recording) => Series.Read(Bold(recording), headerOnly: true).Paths;
+
+    public override void Add(EegRecording recording, string folder, OutputFiles output, StepLog log)
+    {
+        var (path, stem) = (Bold(recording), Stem(recording, folder));
+        var grid = Series.Read(path, headerOnly: true);
+        log.Infer(nameof(BoldPath), grid.Path);
+        var regressors = MotionRegressorOptions.Of(recording, SliceClock.Of(recording, grid, this, log), Method, log);
+        InputFile[] inputs = [.. grid.Paths.Select(file => new InputFile(file))];
+        InputFile.HashInBackground(inputs);
+
+        var series = Series.Read(path) with { RepetitionTime = regressors.Clock.RepetitionTime };
+        var before = Report ? SeriesMeasures.Of(series, null, null, Registration.Estimate) : null;
+        var spent = regressors.Regressors.Count == 0 ? 0 : Voxels.RegressBySlice(series, regressors.GetValues);
+        log.Infer(FmriQualityMeasure.FreedomParameter, spent);
+        NiftiFile.Write(output, stem + NiftiFile.Extension, series, series.Volumes);
+        if (spent == 0)
+        {
+            log.Warn("No motion component was found, so the series is written as it was.");
+        }
+        else
+        {
+            regressors.Add(output, stem, RegressorFormat.Afni);
+            regressors.Add(output, stem, RegressorFormat.Bids);
+        }
+
+        var sidecar = new Json { ["RepetitionTime"] = series.RepetitionTime, ["SliceTiming"] = regressors.SliceTimes, ["SliceEncodingDirection"] = "ijk"[series.SliceAxis].ToString() };
+        output.AddText(stem + ".json", BidsPath.Sidecar(path).Values.With(sidecar).ToString());
+        if (before is not null)
+        {
+            var quality = new FmriQuality(series.Name, SeriesMeasures.Of(series, before.Mask, null, Registration.Estimate), before, before.Mask, spent);
+            output.AddText(stem + EegReport.Suffix, FmriReport.Render(quality, recording, Provenance.ModuleVersion));
+        }
+
+        output.AddText(stem + Provenance.Suffix, Provenance.Of(recording, Name, this, log, inputs).ToString());
+    }
+
+    private string Stem(EegRecording recording, string folder) => Path.Join(folder, Series.NameOf(Bold(recording)) + Suffix);
+
+    private string Bold(EegRecording recording)
+    {
+        var stem = recording.Name.EndsWith("_eeg", StringComparison.OrdinalIgnoreCase) ? recording.Name[..^4] : recording.Name;
+        var guesses = from folder in new[] { Path.GetDirectoryName(recording.Path), BidsPath.FunctionalFolder(recording.Path) }
+                      from extension in new[] { NiftiFile.Extension, ".nii", "+orig.HEAD" }
+                      select Path.Join(folder, $"{stem}_bold{extension}");
+        return BoldPath ?? guesses.FirstOrDefault(File.Exists)
+            ?? throw new AppearException(ErrorId.FileNotFound, $"No series named {stem}_bold.nii.gz lies beside the recording.", "Give -BoldPath.");
+    }
+}

@@ -1,0 +1,104 @@
+using Appear.Analysis;
+using Appear.Formats.Mri;
+
+namespace Appear.Fmri;
+
+/// <summary>The head in one volume against the first: millimetres along, and degrees about, the right, anterior and superior axes.</summary>
+public sealed record VolumeMotion(int Volume, double X, double Y, double Z, double Pitch, double Roll, double Yaw, double Displacement);
+
+/// <summary>Equations 5 to 8 of Wong et al. (2016). Changes are null without an original to compare with, and motion without parameters.</summary>
+public sealed class FmriQuality
+{
+    internal FmriQuality(string name, SeriesMeasures series, SeriesMeasures? original, int[] mask, int? freedomSpent)
+    {
+        (Name, Series, Original, MaskVoxels, DegreesOfFreedomSpent) = (name, series, original, mask.Length, freedomSpent);
+        Tsnr = mask.Average(voxel => series.Tsnr[voxel]);
+        if (original is null)
+        {
+            return;
+        }
+
+        ChangeMap = new float[series.Tsnr.Length];
+        int[] both = [.. mask.Where(voxel => original.Tsnr[voxel] > 0 && series.Tsnr[voxel] > 0)];
+        Array.ForEach(both, voxel => ChangeMap[voxel] = 100 * ((series.Tsnr[voxel] / original.Tsnr[voxel]) - 1));
+        double[] changes = [.. ChangeMap.At(both).ToDoubles().DefaultIfEmpty().OrderDescending()];
+        (OriginalTsnr, TsnrChangePercent, TopTenthChangePercent) = (mask.Average(voxel => original.Tsnr[voxel]), changes.Average(), changes[..Math.Max(1, changes.Length / 10)].Average());
+        AdjustedChangePercent = freedomSpent is { } spent ? ((100 + TsnrChangePercent) * Math.Sqrt(1 - (spent / (series.RmsFromFirst.Length - 1.0)))) - 100 : null;
+    }
+
+    public string Name { get; }
+
+    public int MaskVoxels { get; }
+
+    public double Tsnr { get; }
+
+    public double? OriginalTsnr { get; }
+
+    /// <summary>The mean over the mask of each voxel's change.</summary>
+    public double? TsnrChangePercent { get; }
+
+    /// <summary>The same over the tenth of the voxels that gained most.</summary>
+    public double? TopTenthChangePercent { get; }
+
+    /// <summary>The mean change less what as many random regressors would gain.</summary>
+    public double? AdjustedChangePercent { get; }
+
+    public int? DegreesOfFreedomSpent { get; }
+
+    /// <summary>In millimetres.</summary>
+    public double? MaximumDisplacement => Series.Motion?.Max(volume => volume.Displacement);
+
+    /// <summary>f, in mm/s².</summary>
+    public double? Severity => Series.Accelerations?.Average(Math.Abs);
+
+    /// <summary>Excess kurtosis: high for occasional movements, low for prolonged ones.</summary>
+    public double? SeverityKurtosis => Series.Accelerations is { } values ? Stats.Moments(values.ToSingles()).Kurtosis : null;
+
+    public double? OriginalSeverity => Original?.Accelerations?.Average(Math.Abs);
+
+    /// <summary>Δf/f.</summary>
+    public double? Efficiency => (1 - (Severity / OriginalSeverity))?.Defined();
+
+    internal SeriesMeasures Series { get; }
+
+    internal SeriesMeasures? Original { get; }
+
+    internal float[]? ChangeMap { get; }
+
+    public VolumeMotion[] GetMotion() => [.. Series.Motion ?? []];
+}
+
+/// <summary>What is kept of a series once it has been measured.</summary>
+/// <param name="Grid">The series without its volumes.</param>
+/// <param name="Accelerations">The displacement's second difference over TR².</param>
+internal sealed record SeriesMeasures(Series Grid, int[] Mask, float[] Tsnr, double[] RmsFromFirst, VolumeMotion[]? Motion, double[]? Accelerations)
+{
+    private const int LeastVolumes = 3;
+
+    /// <param name="mask">Null to find it, in the file if one is given or else in the series.</param>
+    /// <param name="parametersOf">Gives the motion parameters, or null for none.</param>
+    public static SeriesMeasures Of(Series series, int[]? mask, string? maskPath, Func<Series, double[][]?> parametersOf)
+    {
+        if (series.VolumeCount < LeastVolumes)
+        {
+            throw new AppearException(ErrorId.NotEnoughData, Invariant($"It has {series.VolumeCount} volumes, and measures over time need {LeastVolumes}."), "Give a BOLD series.", series.Path);
+        }
+
+        var (mean, sd) = Voxels.Moments(series.Volumes);
+        mask ??= Voxels.Mask(series, mean, maskPath);
+        var parameters = parametersOf(series);
+        if (parameters is not null && parameters.Length != series.VolumeCount)
+        {
+            throw new AppearException(ErrorId.VolumeCountMismatch, Invariant($"There are motion parameters for {parameters.Length} volumes, and the series has {series.VolumeCount}."), "Check -MotionPath.", series.Path);
+        }
+
+        var displacements = parameters is null ? null : Registration.Displacements(series, mask, parameters);
+        return new(
+            series with { Volumes = [] },
+            mask,
+            mean.Zip(sd, (level, spread) => Stats.Ratio(level, spread)).ToSingles(),
+            Work.Map(series.VolumeCount, volume => Math.Sqrt(mask.Average(voxel => Math.Pow(series.Volumes[volume][voxel] - series.Volumes[0][voxel], 2)))),
+            parameters?.Select((p, volume) => new VolumeMotion(volume, p[0], p[1], p[2], p[3], p[4], p[5], displacements![volume])).ToArray(),
+            displacements is not null && series.RepetitionTime is { } tr ? Array.ConvertAll(Stats.Steps(Stats.Steps(displacements)), change => change / (tr * tr)) : null);
+    }
+}

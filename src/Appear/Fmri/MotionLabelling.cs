@@ -1,0 +1,64 @@
+using Appear.Components;
+using Appear.Ica;
+using static Appear.Recordings.Evidence;
+
+namespace Appear.Fmri;
+
+/// <summary>Chooses the components that follow the head's rotation: rapid movements, and the ballistic one of each heartbeat.</summary>
+internal sealed record MotionLabelling() : Stage(Name)
+{
+    public const string Name = "Get-MotionComponent";
+
+    /// <summary>Adaptive: a component is rapid motion if it is this many times stronger in the run's movements than between them, and carries this share of them.</summary>
+    private const double MovementRatio = 5, MovementShare = 0.01;
+
+    /// <summary>A map with more of its power than this on one channel is a loose electrode, not the head.</summary>
+    private const double OneChannelShare = 0.5;
+
+    private static readonly ComponentRule Cardioballistic = new(ComponentLabel.Bcg, component => component.SpectrumTests.Bcg()
+        .And(component.MapTests.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionTests.Bcg(component)));
+
+    private static readonly ComponentRule[] Published =
+    [
+        new(ComponentLabel.Motion, component => component.SpectrumTests.Motion()
+            .And(component.MapTests.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionTests.RapidMotion(component))),
+        Cardioballistic,
+    ];
+
+    private static readonly ComponentRule[] Adaptive =
+    [
+        new(ComponentLabel.Motion, component => AdaptiveRules.InMovements(component, MovementRatio, MovementShare)
+            .And(() => Under("share of the map on one channel", component.CentredMap.Max(weight => weight * weight) / component.CentredMap.Sum(weight => weight * weight), OneChannelShare))
+            .And(() => IsNeither(component, IsOcular(component)))),
+        Cardioballistic with { Judge = component => Cardioballistic.Judge(component).And(() => Verdict.Not("ocular by our rules", IsOcular(component))) },
+    ];
+
+    public Method Method { get; init; } = Method.Adaptive;
+
+    protected override EegRecording Apply(EegRecording input, StepLog log)
+    {
+        if (input.Components.Any(component => component.IsRemoved))
+        {
+            throw new AppearException(ErrorId.StageOutOfOrder, "Components have been removed, and the movements with them.", $"Put {Name} straight after {IcaFit.Name} -IncludeBadIntervals.");
+        }
+
+        var features = new RunFeatures(input);
+        if (!input.Ica!.IncludesBadIntervals && input.BadIntervals.Count > 0)
+        {
+            log.Warn("ICA did not see the movements, so it may have no component for them. Add -IncludeBadIntervals to Invoke-Ica.");
+        }
+
+        if (input.PassBand.Low > MotionRegressorOptions.LowHertz)
+        {
+            log.Warn(Invariant($"The EEG was high-passed at {input.PassBand.Low} Hz, which distorts movements. Use -Band 0.1,40 on Remove-GradientArtifact."));
+        }
+
+        Component[] chosen = [.. features.Label(Method == Method.Published ? Published : Adaptive, (_, _) => Removal.None).Where(component => component.Label != ComponentLabel.Brain)];
+        log.Infer("Chosen", chosen.Select(component => component.ToString()).ToArray());
+        return input with { MotionComponents = chosen };
+    }
+
+    private static Verdict IsOcular(ComponentFeatures component) => Verdict.AnyOf(AdaptiveRules.Ocular(component, isHorizontal: false), AdaptiveRules.Ocular(component, isHorizontal: true));
+
+    private static Verdict IsNeither(ComponentFeatures component, Verdict ocular) => Verdict.AllOf(Verdict.Not("ocular", ocular), Verdict.Not("alpha", component.SpectrumTests.PeaksInAlpha()));
+}

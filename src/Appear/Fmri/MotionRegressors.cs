@@ -1,0 +1,148 @@
+using Appear.Formats;
+using Appear.Formats.Mri;
+using Appear.Formats.Tables;
+using Appear.Ica;
+
+namespace Appear.Fmri;
+
+/// <summary>Two regressors for each motion component, for every slice of a series.</summary>
+public sealed class MotionRegressorSet
+{
+    private readonly Trace[] integrals;
+
+    internal MotionRegressorSet(EegRecording source, string[] names, Trace[] integrals, SliceClock clock) => (Source, Regressors, this.integrals, Clock) = (source, names, integrals, clock);
+
+    public string Name => Source.Name;
+
+    public IReadOnlyList<string> Regressors { get; }
+
+    public int VolumeCount => Clock.Onsets.Length;
+
+    /// <summary>Seconds from the start of a volume to each slice.</summary>
+    public IReadOnlyList<double> SliceTimes => Clock.SliceTimes;
+
+    internal EegRecording Source { get; }
+
+    internal SliceClock Clock { get; }
+
+    /// <summary>For each regressor, its detrended value in each volume. Slices count from zero.</summary>
+    public double[][] GetValues(int slice) => At(Clock.TimesOf(slice));
+
+    /// <summary>Slice by slice for AFNI; at the middle of the acquisition for the forms that have one value a volume.</summary>
+    internal void Add(OutputFiles output, string stem, RegressorFormat format)
+    {
+        var middle = (SliceTimes.Min() + SliceTimes.Max()) / 2;
+        RegressorTable.Add(
+            output,
+            StemOf(stem, format),
+            format,
+            format == RegressorFormat.Afni
+                ? [.. Vectors.Indices(SliceTimes.Count).SelectMany(slice => Regressors.Select(name => Invariant($"s{slice}.{name}")).Zip(GetValues(slice)))]
+                : [.. Regressors.Zip(At(Array.ConvertAll(Clock.Onsets, onset => onset + middle)))],
+            format == RegressorFormat.Afni ? "Head motion from the EEG, slice by slice." : Invariant($"Head motion from the EEG, {middle:0.###} s into each volume."));
+    }
+
+    internal static string StemOf(string stem, RegressorFormat format) => stem + (format == RegressorFormat.Afni ? "_slibase" : "_desc-remcor_timeseries");
+
+    private double[][] At(double[] times) => Array.ConvertAll(integrals, integral => Stats.Detrended(Array.ConvertAll(times, integral.At)));
+}
+
+/// <summary>The voltage that rotation induces is the angle's derivative, so its integral follows the angle (Zotev et al. 2012).</summary>
+internal sealed record MotionRegressorOptions : Options, ISliceTiming
+{
+    public const double LowHertz = 0.1;
+    private const double HighHertz = 20, RecentSeconds = 0.4;
+
+    /// <summary>Adaptive: the head moves where the components, below this frequency, pass this many robust SDs; and a little either side.</summary>
+    private const double MovementHertz = 2.5, MovementSds = 4, WideningSeconds = 0.25;
+
+    /// <summary>By default the one that chose the components.</summary>
+    public Method? Method { get; init; }
+
+    public string? BoldPath { get; init; }
+
+    public SliceOrder? SliceOrder { get; init; }
+
+    public double[]? SliceTiming { get; init; }
+
+    public int? MultibandFactor { get; init; }
+
+    public int? DroppedVolumes { get; init; }
+
+    public override void Validate() => SliceClock.Validate(this);
+
+    public MotionRegressorSet Of(EegRecording recording, StepLog log) =>
+        Of(recording, SliceClock.Of(recording, BoldPath is null ? null : Series.Read(BoldPath, headerOnly: true), this, log), Method, log);
+
+    public static MotionRegressorSet Of(EegRecording recording, SliceClock clock, Method? method, StepLog log)
+    {
+        var components = recording.MotionComponents ?? throw Require.Stage("motion components", MotionLabelling.Name);
+        method ??= Enum.Parse<Method>((string)recording.History.Last(step => step.Name == MotionLabelling.Name).Parameters[nameof(Method)]!);
+        log.Infer(nameof(Method), method.ToString());
+        var rate = recording.SampleRate;
+        var signals = components.Count == 0 ? [] : new ZeroPhaseFilter(rate).Fir(LowHertz, HighHertz).Apply(IcaFit.Sources(recording, [.. components.Select(component => component.Number - 1)]));
+        int[] rapid = method == Recordings.Method.Adaptive ? Vectors.Indices(components.Count, i => components[i].Label == ComponentLabel.Motion) : [];
+        var movements = Movements(signals.At(rapid), rate);
+        return new(
+            recording,
+            [.. components.SelectMany(component => new[] { Invariant($"ic{component.Number}_r1"), Invariant($"ic{component.Number}_r2") })],
+            [.. signals.SelectMany((signal, i) => rapid.Contains(i) ? ByMovement(signal, movements, rate) : Published(signal, rate)).Select(values => new Trace(values, rate, recording.Start))],
+            clock);
+    }
+
+    /// <summary>Equation 3: the integral over the last 0.4 s, and over all the time before.</summary>
+    internal static float[][] Published(float[] signal, double rate)
+    {
+        var (total, lag) = (Integral(signal, rate), Numbers.Round(RecentSeconds * rate));
+        var earlier = Vectors.Table(total.Length, t => total[Math.Max(0, t - lag)]);
+        return [total.Zip(earlier, (now, before) => now - before).ToSingles(), earlier.ToSingles()];
+    }
+
+    /// <summary>By the trapezoid rule.</summary>
+    private static double[] Integral(ReadOnlySpan<float> signal, double rate)
+    {
+        var total = new double[signal.Length];
+        for (var t = 1; t < total.Length; t++)
+        {
+            total[t] = total[t - 1] + ((signal[t - 1] + signal[t]) / 2 / rate);
+        }
+
+        return total;
+    }
+
+    private static List<(int From, int To)> Movements(float[][] signals, double rate)
+    {
+        if (signals.Length == 0)
+        {
+            return [];
+        }
+
+        var slow = new ZeroPhaseFilter(rate).Pass(0, MovementHertz).Apply(signals);
+        Array.ForEach(slow, row => Vectors.Scale(row, Stats.Ratio(1, Stats.RobustSd(Stats.Thinned(row)))));
+        var moving = Array.ConvertAll(Vectors.Power(slow), power => power > MovementSds * MovementSds * slow.Length ? 1f : 0f);
+        var near = Vectors.MovingMean(moving, (int)(WideningSeconds * rate));
+        return Vectors.Runs(near.Length, t => near[t] > 0);
+    }
+
+    /// <summary>
+    /// Integrates only while the head moves, since between movements the integral would gather nothing but noise.
+    /// The first regressor is each excursion, and the second is where the head came to rest.
+    /// </summary>
+    private static float[][] ByMovement(float[] signal, List<(int From, int To)> movements, double rate)
+    {
+        float[] excursion = new float[signal.Length], rest = new float[signal.Length];
+        foreach (var (from, to) in movements)
+        {
+            var (angle, before) = (Integral(signal.AsSpan(from..to), rate), rest[from]);
+            for (var t = 0; t < angle.Length; t++)
+            {
+                var settled = angle[^1] * t / Math.Max(1, angle.Length - 1);
+                (excursion[from + t], rest[from + t]) = ((float)(angle[t] - settled), (float)(before + settled));
+            }
+
+            rest.AsSpan(to).Fill(rest[to - 1]);
+        }
+
+        return [excursion, rest];
+    }
+}

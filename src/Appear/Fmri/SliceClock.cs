@@ -1,0 +1,88 @@
+using Appear.Formats.Mri;
+
+namespace Appear.Fmri;
+
+/// <summary>What a user can say about when a series' slices were taken.</summary>
+internal interface ISliceTiming
+{
+    SliceOrder? SliceOrder { get; }
+
+    double[]? SliceTiming { get; }
+
+    int? MultibandFactor { get; }
+
+    /// <summary>Volumes at the start of the scan that the series does not hold.</summary>
+    int? DroppedVolumes { get; }
+}
+
+/// <summary>The time of every slice of every volume of a series, on the recording's clock.</summary>
+internal sealed record SliceClock(double[] Onsets, double[] SliceTimes, double RepetitionTime)
+{
+    private const double SameTrShare = 0.002;
+
+    public double[] TimesOf(int slice) => Array.ConvertAll(Onsets, onset => onset + SliceTimes[slice]);
+
+    public static void Validate(ISliceTiming options)
+    {
+        Require.Between(nameof(options.DroppedVolumes), options.DroppedVolumes, 0, 10_000);
+        Require.Between(nameof(options.MultibandFactor), options.MultibandFactor, 1, 32);
+        Require.That(options.SliceOrder is null || options.SliceTiming is null, "Both -SliceOrder and -SliceTiming are given.", "Give one.");
+    }
+
+    /// <param name="bold">Null to go by the EEG alone.</param>
+    public static SliceClock Of(EegRecording recording, Series? bold, ISliceTiming options, StepLog log)
+    {
+        var scan = recording.Scan ?? throw Require.Stage("scan timing", "Remove-GradientArtifact");
+        var tr = scan.RepetitionTime ?? bold?.RepetitionTime ?? scan.KnownRepetitionTime();
+        if (bold?.RepetitionTime is { } stated && Math.Abs(stated - tr) > SameTrShare * tr)
+        {
+            throw new AppearException(ErrorId.VolumeCountMismatch, Invariant($"The EEG shows a TR of {tr} s, and {bold.Path} one of {stated} s."), "Check -BoldPath and the series' header, or give -RepetitionTime to Remove-GradientArtifact.");
+        }
+
+        var period = scan.RepetitionTime is null ? Math.Round(tr * scan.SliceFrequency!.Value) / scan.SliceFrequency.Value : scan.Period;
+        int begun = (int)Math.Ceiling(((scan.End - scan.Start) / period) - 0.02), whole = (int)(((scan.End - scan.Start) / period) + 0.02), dropped = options.DroppedVolumes ?? 0;
+        var count = bold?.VolumeCount ?? (whole - dropped);
+        if (count < 1 || dropped + count > begun || (options.DroppedVolumes is null && count < whole))
+        {
+            throw new AppearException(
+                ErrorId.VolumeCountMismatch,
+                Invariant($"The EEG shows {whole} volumes{(dropped > 0 ? Invariant($", less {dropped} dropped") : "")}, and the series has {count}."),
+                count < whole ? Invariant($"If its first volumes were dropped, give -DroppedVolumes {whole - count}; if its last, -DroppedVolumes 0.") : "Check -BoldPath and -DroppedVolumes, or cut the series to the volumes that the EEG covers.");
+        }
+
+        var onsets = Vectors.Table(count, volume => scan.Start + ((volume + dropped) * period));
+        if (onsets[0] < recording.Start - 0.1 || onsets[^1] > recording.End)
+        {
+            throw new AppearException(ErrorId.NotEnoughData, "The EEG has been cut to less than the scan.", "Leave Select-Eeg -From and -To out of this pipeline.");
+        }
+
+        var known = bold?.SliceTimes ?? (bold is null ? recording.Sidecar?.SliceTiming : null);
+        var times = SliceTimesOf(options, known, bold?.Shape[bold.SliceAxis] ?? options.SliceTiming?.Length ?? known?.Length ?? scan.SlicesPerVolume, tr, scan.SliceFrequency);
+        log.Infer(nameof(options.SliceTiming), times);
+        log.Infer(nameof(options.DroppedVolumes), dropped);
+        return new(onsets, times, tr);
+    }
+
+    /// <summary>From the parameters, else from the files. An order is spaced at the slice rate that the EEG shows, if it is known.</summary>
+    public static double[] SliceTimesOf(ISliceTiming options, double[]? known, int? slices, double tr, double? sliceFrequency = null)
+    {
+        var times = options.SliceTiming ?? known;
+        if (options.SliceOrder is { } order && slices is { } count)
+        {
+            var bands = options.MultibandFactor ?? 1;
+            Require.That(count % bands == 0, Invariant($"{count} slices do not divide by -MultibandFactor {bands}."), "Check it.");
+            var ranks = NiftiFile.Ranks(order, count / bands);
+            Require.That(
+                !(ranks.Length / sliceFrequency > 1.02 * tr),
+                Invariant($"{ranks.Length} excitations at the EEG's {sliceFrequency:0.##} a second do not fit a TR of {tr} s."),
+                "If this is a multiband scan, give -MultibandFactor.");
+            times = Vectors.Table(count, slice => ranks[slice % ranks.Length] * (1 / sliceFrequency ?? (tr / ranks.Length)));
+        }
+
+        return times is not null && times.Length == slices && times.All(time => time >= 0 && time < tr) ? times : throw new AppearException(
+            ErrorId.SliceTimingUnknown,
+            times is null ? Invariant($"Neither a sidecar nor the header says when each of the {slices} slices was taken in the TR of {tr} s.")
+                : Invariant($"There are {times.Length} slice times, up to {times.DefaultIfEmpty().Max()} s, for {slices} slices and a TR of {tr} s."),
+            "Give -SliceOrder (with -MultibandFactor if need be) or -SliceTiming in seconds.");
+    }
+}

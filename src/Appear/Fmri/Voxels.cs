@@ -1,0 +1,161 @@
+using System.Runtime.CompilerServices;
+using Appear.Formats.Mri;
+
+namespace Appear.Fmri;
+
+/// <summary>Arithmetic on series of volumes.</summary>
+internal static class Voxels
+{
+    private const int BlockVoxels = 1 << 13;
+
+    /// <summary>Brain is brighter than this share of the bright voxels' median.</summary>
+    private const double BrainShare = 0.5;
+
+    /// <summary>Fits a mean, a line and the regressors to every voxel of each slice, and leaves the mean and what was not fitted.</summary>
+    /// <returns>The most degrees of freedom that any slice spent beyond its mean.</returns>
+    public static int RegressBySlice(Series series, Func<int, IEnumerable<double[]>> regressorsOf)
+    {
+        var shape = series.Shape;
+        var stride = shape[..series.SliceAxis].Aggregate(1, (product, size) => product * size);
+        int count = shape[series.SliceAxis], perSlice = series.Voxels / count;
+        return Work.Map(count, slice =>
+        {
+            var basis = Basis(series.VolumeCount, regressorsOf(slice));
+            if (series.SliceAxis == 2)
+            {
+                ProjectOut(series.Volumes, slice * perSlice, (slice + 1) * perSlice, basis[1..]);
+                return basis.Count - 1;
+            }
+
+            var voxels = Array.ConvertAll(Vectors.Indices(perSlice), i => (i / stride * stride * count) + (slice * stride) + (i % stride));
+            var rows = Array.ConvertAll(series.Volumes, volume => volume.At(voxels));
+            ProjectOut(rows, 0, perSlice, basis[1..]);
+            foreach (var (volume, row) in series.Volumes.Zip(rows))
+            {
+                for (var i = 0; i < perSlice; i++)
+                {
+                    volume[voxels[i]] = row[i];
+                }
+            }
+
+            return basis.Count - 1;
+        }).Max();
+    }
+
+    /// <summary>An orthonormal basis that starts with the mean and the line. Collinear regressors add nothing to it.</summary>
+    public static List<double[]> Basis(int volumes, IEnumerable<double[]> regressors)
+    {
+        const int LeastFreedom = 3;
+        var basis = Algebra.Orthonormal([Vectors.Table(volumes, _ => 1), Vectors.Table(volumes, t => t), .. regressors]);
+        return volumes - basis.Count >= LeastFreedom ? basis
+            : throw new AppearException(ErrorId.NotEnoughData, Invariant($"{basis.Count} regressors would leave next to nothing of {volumes} volumes."), "Use a longer series, fewer regressors or a wider band.");
+    }
+
+    public static void ProjectOut(float[][] volumes, List<double[]> basis) =>
+        Work.For((volumes[0].Length + BlockVoxels - 1) / BlockVoxels, block => ProjectOut(volumes, block * BlockVoxels, Math.Min(volumes[0].Length, (block + 1) * BlockVoxels), basis));
+
+    /// <summary>Each voxel's mean over time, and its sample SD.</summary>
+    public static (float[] Mean, float[] Sd) Moments(float[][] volumes)
+    {
+        float[] mean = new float[volumes[0].Length], sd = new float[mean.Length];
+        Work.For((mean.Length + BlockVoxels - 1) / BlockVoxels, block => Moments(volumes, block * BlockVoxels, Math.Min(mean.Length, (block + 1) * BlockVoxels), mean, sd));
+        return (mean, sd);
+    }
+
+    /// <summary>The voxels of a mask file, or else the bright ones.</summary>
+    public static int[] Mask(Series series, float[] mean, string? maskPath)
+    {
+        var level = maskPath is null ? mean.Where(float.IsFinite).DefaultIfEmpty().Average() : 0;
+        level = maskPath is null ? (float)(BrainShare * Stats.Median(Stats.Thinned([.. mean.Where(value => value >= level)]))) : 0;
+        var given = maskPath is null ? null : Series.Read(maskPath);
+        if (given is not null)
+        {
+            series.RequireSameGrid(given);
+        }
+
+        return Vectors.Indices(mean.Length, voxel => float.IsFinite(mean[voxel]) && (given?.Volumes[0] ?? mean)[voxel] > level) is { Length: > 0 } mask ? mask
+            : throw new AppearException(ErrorId.NotEnoughData, "The mask holds no voxel.", "Give a brain mask with -MaskPath.", maskPath);
+    }
+
+    /// <summary>A Gaussian blur with an SD in voxels for each axis. Faces are mirrored, and a voxel without a number counts as zero.</summary>
+    public static float[] Smoothed(float[] volume, int[] shape, double[] sds)
+    {
+        var (source, stride) = (Array.ConvertAll(volume, value => float.IsFinite(value) ? value : 0), 1);
+        for (var axis = 0; axis < 3; stride *= shape[axis++])
+        {
+            var (sd, size) = (sds[axis], shape[axis]);
+            var reach = (int)Math.Ceiling(3 * sd);
+            var kernel = Vectors.Table((2 * reach) + 1, k => sd > 0 ? Math.Exp(-0.5 * Math.Pow((k - reach) / sd, 2)) : 1);
+            var target = new float[source.Length];
+            Blur(source, target, Array.ConvertAll(kernel, weight => (float)(weight / kernel.Sum())), size, stride);
+            source = target;
+        }
+
+        return source;
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    private static void Blur(float[] source, float[] target, float[] kernel, int size, int stride)
+    {
+        for (var line = 0; line < source.Length; line += size * stride)
+        {
+            for (var k = 0; k < kernel.Length; k++)
+            {
+                var shift = k - (kernel.Length / 2);
+                for (int i = 0, run; i < size; i += run)
+                {
+                    run = i + shift >= 0 && i + shift < size ? Math.Min(size - i, size - i - shift) : 1;
+                    Vectors.AddScaled(target.AsSpan(line + (i * stride), run * stride), source.AsSpan(line + (Vectors.Mirror(i + shift, size) * stride)), kernel[k]);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    private static void Moments(float[][] volumes, int from, int to, float[] mean, float[] sd)
+    {
+        double[] sums = new double[to - from], squares = new double[to - from];
+        foreach (var volume in volumes)
+        {
+            for (var i = 0; i < sums.Length; i++)
+            {
+                var change = (double)volume[from + i] - volumes[0][from + i];
+                (sums[i], squares[i]) = (sums[i] + change, squares[i] + (change * change));
+            }
+        }
+
+        for (var i = 0; i < sums.Length; i++)
+        {
+            mean[from + i] = (float)(volumes[0][from + i] + (sums[i] / volumes.Length));
+            sd[from + i] = (float)Math.Sqrt(Math.Max(0, squares[i] - (sums[i] * sums[i] / volumes.Length)) / Math.Max(1, volumes.Length - 1));
+        }
+    }
+
+    /// <summary>Works a tile of voxels at a time. A basis without the mean cannot see a voxel's level, so that is taken off first to spare the floats.</summary>
+    private static void ProjectOut(float[][] volumes, int from, int to, List<double[]> basis)
+    {
+        var q = Algebra.FromColumns(basis);
+        var hasMean = Math.Abs(basis[0].Sum()) > 0.5;
+        float[] fit = Tiles.Weights(q.Transpose()), rebuild = Tiles.Weights(q);
+        using Scratch<float> data = new(Tiles.Padded(volumes.Length) * Tiles.Width), coefficients = new(Tiles.Padded(basis.Count) * Tiles.Width), level = new(Tiles.Width);
+        data.Span.Clear();
+        for (var start = from; start < to; start += Tiles.Width)
+        {
+            var count = Math.Min(Tiles.Width, to - start);
+            volumes[0].AsSpan(start, count).CopyTo(level.Span);
+            for (var t = 0; t < volumes.Length; t++)
+            {
+                volumes[t].AsSpan(start, count).CopyTo(data.Span[(t * Tiles.Width)..]);
+                Vectors.AddScaled(data.Span.Slice(t * Tiles.Width, count), level.Span, -1);
+                Vectors.AddScaled(volumes[t].AsSpan(start, hasMean ? count : 0), level.Span, -1);
+            }
+
+            Tiles.Multiply(fit, volumes.Length, data.Span, coefficients.Span);
+            Tiles.Multiply(rebuild, basis.Count, coefficients.Span, data.Span);
+            for (var t = 0; t < volumes.Length; t++)
+            {
+                Vectors.AddScaled(volumes[t].AsSpan(start, count), data.Span[(t * Tiles.Width)..], -1);
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+using System.IO.Compression;
+using System.Runtime.InteropServices;
+
+namespace Appear.Formats.Mri;
+
+public enum SliceOrder
+{
+    Ascending = 1,
+    Descending,
+
+    /// <summary>The first, third, fifth… slice, then the rest.</summary>
+    InterleavedAscending,
+    InterleavedDescending,
+
+    /// <summary>The second, fourth, sixth… slice, then the rest.</summary>
+    InterleavedAscendingFromSecond,
+    InterleavedDescendingFromSecond,
+}
+
+/// <summary>Single-file NIfTI-1 and NIfTI-2, gzipped or not.</summary>
+internal static class NiftiFile
+{
+    public const string Extension = ".nii.gz";
+    public const int CorrelationIntent = 2, TIntent = 3, MillimetresAndSeconds = 2 | 8;
+    private const int Float32Code = 16, TimeUnitBits = 0x38, Seconds = 8;
+
+    /// <summary>No scanner has a TR this long, so a larger value is milliseconds whatever the header says.</summary>
+    private const double LongestTrSeconds = 100;
+
+    /// <summary>Each slice's place in the order of acquisition. The members' values are NIfTI's slice codes.</summary>
+    public static int[] Ranks(SliceOrder order, int slices)
+    {
+        var first = order >= SliceOrder.InterleavedAscendingFromSecond ? 1 : 0;
+        var sequence = Vectors.Indices(slices).OrderBy(slice => order >= SliceOrder.InterleavedAscending && slice % 2 != first).ToList();
+        return Array.ConvertAll(Vectors.Indices(slices), slice => sequence.IndexOf((int)order % 2 == 0 ? slices - 1 - slice : slice));
+    }
+
+    public static Series Read(string path, bool headerOnly)
+    {
+        using var stream = InputFiles.Open(path);
+        var header = NiftiHeader.Read(stream, path);
+        var dim = header[NiftiField.Dim];
+        var offset = header[NiftiField.DataOffset][0];
+        Array.Fill(dim, 1, (int)Math.Clamp(dim[0], 0, 7) + 1, 7 - (int)Math.Clamp(dim[0], 0, 7));
+        if (dim[0] is < 1 or > 7 || dim[1..].Any(size => size is < 1 or > 1 << 20) || dim[5..].Any(size => size != 1) || !(offset < InputFiles.MaximumTextBytes))
+        {
+            throw InputFiles.Invalid(path, $"Its dimensions ({Numbers.List(dim)}) or data offset are not those of a volume or a series of volumes.");
+        }
+
+        var type = header[NiftiField.DataType][0] switch
+        {
+            2 => NumberType.UInt8,
+            4 => NumberType.Int16,
+            8 => NumberType.Int32,
+            Float32Code => NumberType.Float32,
+            64 => NumberType.Float64,
+            256 => NumberType.Int8,
+            512 => NumberType.UInt16,
+            768 => NumberType.UInt32,
+            1024 => NumberType.Int64,
+            1280 => NumberType.UInt64,
+            var other => throw new AppearException(ErrorId.UnsupportedFormat, Invariant($"Its data type {other} is not a real number."), "Give the magnitude images.", path),
+        };
+        for (var skip = Math.Max(4, (int)offset - header.Bytes); skip > 0; skip -= 1 << 16)
+        {
+            InputFiles.Fill(stream, new byte[Math.Min(skip, 1 << 16)], path);
+        }
+
+        var scaling = header[NiftiField.Scaling];
+        return WithTiming(new(path, header, headerOnly ? [] : Series.ReadVolumes(stream, path, header, _ => (type, scaling[0], scaling[1]), header.IsBigEndian), [path]));
+    }
+
+    /// <summary>Writes float32 volumes with the geometry and timing of a series.</summary>
+    /// <param name="intent">For a statistical map, its kind and degrees of freedom.</param>
+    public static void Write(OutputFiles output, string path, Series like, float[][] volumes, (int Code, double Freedom) intent = default)
+    {
+        var header = like.Header.Copy();
+        header.Set(NiftiField.Dim, [volumes.Length > 1 ? 4 : 3, .. like.Shape, volumes.Length]).Set(NiftiField.DataType, Float32Code).Set(NiftiField.BitsPerVoxel, 32)
+            .Set(NiftiField.DataOffset, header.Bytes + 4).Set(NiftiField.Scaling, 1, 0).Set(NiftiField.IntentCode, intent.Code).Set(NiftiField.IntentParameters, intent.Freedom, 0, 0);
+        output.Add(path, stream =>
+        {
+            // Each volume is a gzip member of its own, so that they can be packed side by side.
+            stream.Write(Packed(header.ToBytes()).Span);
+            foreach (var batch in volumes.Chunk(4 * Work.Threads))
+            {
+                Array.ForEach(Work.Map(batch.Length, i => Packed(MemoryMarshal.AsBytes(batch[i].AsSpan()))), member => stream.Write(member.Span));
+            }
+        });
+    }
+
+    /// <summary>Noisy floats hold no repeats worth searching for, but their bytes are uneven and their background is runs of zeros.</summary>
+    private static Memory<byte> Packed(ReadOnlySpan<byte> bytes)
+    {
+        var member = new MemoryStream(bytes.Length + 1024);
+        using (var gzip = new GZipStream(member, new ZLibCompressionOptions { CompressionLevel = 2, CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding }, leaveOpen: true))
+        {
+            gzip.Write(bytes);
+        }
+
+        return member.GetBuffer().AsMemory(0, (int)member.Length);
+    }
+
+    private static Series WithTiming(Series series)
+    {
+        var header = series.Header;
+        var (step, units) = (header[NiftiField.PixDim][4], (int)header[NiftiField.Units][0] & TimeUnitBits);
+        var seconds = units == 24 ? 1e-6 : units == 16 || step > LongestTrSeconds ? 1e-3 : 1;
+        var axis = ((int)header[NiftiField.DimInfo][0] >> 4 & 3) is > 0 and var stated ? stated - 1 : 2;
+        var (code, duration, slices) = (header[NiftiField.SliceCode][0], header[NiftiField.SliceDuration][0] * seconds, series.Shape[axis]);
+        var isWhole = header[NiftiField.SliceStart][0] == 0 && (header[NiftiField.SliceEnd][0] == 0 || header[NiftiField.SliceEnd][0] == slices - 1);
+        double? tr = series.VolumeCount > 1 && step > 0 && double.IsFinite(step) && (units >= Seconds || step != 1) ? Math.Round(step * seconds, 6) : null;
+
+        // Without a duration the code may be that of a multiband scan, whose times it cannot give.
+        return series with
+        {
+            RepetitionTime = tr,
+            SliceAxis = axis,
+            SliceTimes = code is >= 1 and <= 6 && isWhole && duration > 0 && duration * (slices - 1) < tr ? [.. Ranks((SliceOrder)code, slices).Select(rank => rank * duration)] : null,
+        };
+    }
+}

@@ -1,0 +1,34 @@
+namespace Appear.Formats.Tables;
+
+public enum RegressorFormat
+{
+    Afni,
+    Fsl,
+    Bids,
+}
+
+/// <summary>Columns with one row for each volume, as fMRI packages read them.</summary>
+internal static class RegressorTable
+{
+    public const int FormatVersion = 1;
+
+    /// <param name="stem">The path without its extension.</param>
+    /// <param name="about">What the columns are, for the comment or the sidecar.</param>
+    public static void Add(OutputFiles output, string stem, RegressorFormat format, IReadOnlyList<(string Name, double[] Values)> columns, string about)
+    {
+        var rows = Vectors.Indices(columns[0].Values.Length).Select(volume => columns.Select(column => (object?)column.Values[volume]));
+        var plain = string.Concat(rows.Select(row => string.Join(' ', row.Select(DelimitedText.Cell)) + "\n"));
+        output.AddText(PathOf(stem, format), format switch
+        {
+            RegressorFormat.Afni => Invariant($"# Appear regressors, format {FormatVersion}. {about}\n# ColumnLabels = \"{string.Join(" ; ", columns.Select(column => column.Name))}\"\n{plain}"),
+            RegressorFormat.Fsl => plain,
+            _ => DelimitedText.Write(columns.Select(column => column.Name), rows),
+        });
+        if (format == RegressorFormat.Bids)
+        {
+            output.AddText(stem + ".json", Json.From(columns.Select(column => KeyValuePair.Create(column.Name, (object?)new Json { ["Description"] = about }))).ToString());
+        }
+    }
+
+    public static string PathOf(string stem, RegressorFormat format) => stem + format switch { RegressorFormat.Afni => ".1D", RegressorFormat.Fsl => ".txt", _ => ".tsv" };
+}

@@ -1,0 +1,105 @@
+using Appear.Analysis;
+using static Appear.Reports.Html;
+
+namespace Appear.Reports;
+
+/// <summary>The page that shows one run's cleaning.</summary>
+internal static class EegReport
+{
+    public const string Suffix = "_report.html";
+
+    /// <summary>Cards lose their plots, and then their maps, once they pass these sizes; flagged components are drawn first.</summary>
+    private const int PlotBudgetBytes = 3_000_000, MapBudgetBytes = 3_800_000, EvidenceBudgetCards = 128;
+
+    /// <param name="clean">A recording whose flagged components have been removed.</param>
+    public static string Render(EegRecording clean, string version)
+    {
+        var quality = Quality.Of(clean);
+        Html Part(string heading, params EegFigure[] figures) => Section(heading, Array.ConvertAll(figures, figure => Figures.Of(clean, figure)));
+        return Page(clean.Name, Of($"""
+            <section class="verdict {quality.Verdict}"><h2>Verdict: <span id="verdict">{quality.Verdict.ToString().ToLowerInvariant()}</span></h2>
+            <ul>{quality.Findings.Select(finding => Of($"<li>{finding.Reason}</li>"))}</ul></section>
+            {Summary(clean, quality)}
+            {Part("Stages", EegFigure.Traces, EegFigure.Spectra)}
+            {Part("Gradient artifact", EegFigure.VolumeTiming, EegFigure.GradientResidue)}
+            {Part("Heartbeats", EegFigure.Heartbeats, EegFigure.HeartRate, EegFigure.BeatLocked)}
+            {Part("Over the run", EegFigure.Timeline, EegFigure.Vigilance)}
+            {Cards(clean.Components)}
+            {History(clean, version)}
+            """), "ticking.js");
+    }
+
+    /// <summary>The parameters of each step, and the methods paragraph.</summary>
+    public static Html History(EegRecording recording, string version, params string[] lastSentences)
+    {
+        var (text, references) = MethodsText.Of(recording, version, lastSentences);
+        return Of($"""
+            <section><h2>Parameters</h2><table>{recording.History.Select(step => Of($"""
+                <tr><th>{step.Name}</th><td>{string.Join("; ", step.Parameters.Where(pair => pair.Value is not (null or false)).Select(pair => $"{pair.Key} {OptionValues.Display(pair.Value)}"))}
+                {step.Warnings.Select(warning => Of($"<br><mark>Warning</mark> {warning}"))}</td></tr>
+                """))}</table></section>
+            <section><h2>Methods</h2><p id="methods">{text}</p><ul>{references.Select(reference => Of($"<li>{reference}</li>"))}</ul></section>
+            """);
+    }
+
+    public static Html Plots(Component component, params EegFigure[] figures) =>
+        Of($"""<div class="plots">{figures.Select(figure => Figure(Figures.Of(component, figure, isSmall: true)))}</div>""");
+
+    private static Html Summary(EegRecording clean, EegQuality quality)
+    {
+        static string? Unit(double? value, string unit, string format = "0.#") => value is null ? null : value.Value.ToString(format, System.Globalization.CultureInfo.InvariantCulture) + unit;
+        return Facts(
+        [
+            ("Recording", Invariant($"{clean.EegChannels.Length} EEG channels, {clean.Duration:0.#} s at {clean.SampleRate} Hz")),
+            ("Scan", clean.Scan?.ToString()),
+            ("Heartbeats", clean.Heartbeats?.ToString()),
+            ("Mean rate by source", clean.Heartbeats?.Sources is [_, _, ..] sources ? string.Join(", ", sources.Select(source => Invariant($"{source.Source} {source.MeanRate:0.0}"))) : null),
+            ("Agreement with the BCG (F1)", Unit(quality.BcgAgreement, "", "0.000")),
+            ("Drop at slice harmonics", Unit(quality.SliceDropDecibels, " dB")),
+            ("Against scanner off", Unit(quality.ScannerOffDecibels, " dB")),
+            ("Beat-locked residue", Unit(quality.BeatLockedMicrovolts, " µV", "0.##")),
+            ("Alpha kept", Unit(100 * quality.AlphaKept, "%", "0")),
+            ("Bad time", Unit(quality.BadTimePercent, "%")),
+            ("Components removed", quality.Components == 0 ? null : Invariant($"{quality.ComponentsRemoved} of {quality.Components}")),
+        ]);
+    }
+
+    private static Html Cards(IReadOnlyList<Component> components)
+    {
+        const int AtOnce = 8;
+        if (components.Count == 0)
+        {
+            return new("");
+        }
+
+        var plots = new Dictionary<int, Html>();
+        foreach (var batch in components.OrderByDescending(component => component.IsFlagged).Chunk(AtOnce))
+        {
+            var spent = plots.Values.Sum(html => html.Markup.Length);
+            EegFigure[] figures = spent > MapBudgetBytes ? [] : spent > PlotBudgetBytes ? [EegFigure.ComponentMap]
+                : [EegFigure.ComponentMap, EegFigure.ComponentSpectrum, EegFigure.ComponentTimeCourse, EegFigure.ComponentBeatLocked];
+            foreach (var (component, html) in batch.Zip(Work.Map(batch.Length, i => Plots(batch[i], figures))))
+            {
+                plots[component.Number] = html;
+            }
+        }
+
+        return Of($"""
+            <section><h2>Components</h2>
+            <p>Ticked components are removed. To overrule them, put this line after <code>Get-ArtifactComponent</code>, and after any <code>Set-ArtifactComponent</code> that ran, and run again.</p>
+            <div class="command"><code id="command"></code><button id="copy" type="button">Copy</button></div>
+            {components.Select(component => Card(component, plots[component.Number]))}</section>
+            """);
+    }
+
+    private static Html Card(Component component, Html plots)
+    {
+        var removal = component.Removal switch { Removal.Whole => ", removed", Removal.Partial => ", its artifact part removed", _ => "" };
+        var evidence = component.Evidence.GroupBy(item => item.Rule).Where(_ => component.Number <= EvidenceBudgetCards).Select(rule => Of($"<tr><th>{rule.Key}</th><td>{string.Join("; ", rule)}</td></tr>"));
+        return Of($"""
+            <article class="card"><h3><label><input type="checkbox" value="{component.Number}"{new Html(component.IsFlagged ? " checked" : "")}> {component.Number}: {component.Label}{removal}</label></h3>
+            <p>{Math.Round(component.VariancePercent, 1)}% of the variance; {component.Reason}.</p>
+            {plots}<details><summary>Evidence for every label</summary><table>{evidence}</table></details></article>
+            """);
+    }
+}
