@@ -11,7 +11,10 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
     private readonly CancellationTokenSource stopping = new();
     private readonly ConcurrentQueue<Action> messages = new();
     private readonly int activity = Interlocked.Increment(ref lastActivity);
+    private readonly Dictionary<string, string> written = new(StringComparer.OrdinalIgnoreCase);
     private int pipelineThread;
+
+    private protected new CancellationToken Stopping => stopping.Token;
 
     public void Dispose()
     {
@@ -28,12 +31,9 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
         var names = OptionValues.Properties(defaults.GetType()).Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         return OrStop(() =>
         {
-            var options = OptionValues.With(defaults, MyInvocation.BoundParameters.Where(bound => names.Contains(bound.Key)).Select(bound => KeyValuePair.Create(bound.Key, bound.Value switch
-            {
-                SwitchParameter flag => flag.IsPresent,
-                string path when OptionValues.IsPath(bound.Key) => FullPath(path),
-                var value => (object?)value,
-            })));
+            var options = OptionValues.With(defaults, MyInvocation.BoundParameters.Where(bound => names.Contains(bound.Key)).Select(bound => KeyValuePair.Create(
+                bound.Key,
+                bound.Value is SwitchParameter flag ? flag.IsPresent : OptionValues.WithFullPaths(bound.Key, bound.Value, path => FullPath(path)))));
             options.Validate();
             return options;
         });
@@ -108,6 +108,10 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
 
     private protected void Fail(AppearException error, object? target) => WriteError(RecordOf(error, target));
 
+    /// <summary>Honours -WhatIf. -Force is for replacing old results, never for one subject's replacing another's.</summary>
+    private protected bool MayWrite(string path, string source) => written.TryAdd(path, source) || written[path] == source ? ShouldProcess(path, "Write")
+        : throw new AppearException(ErrorId.OutputExists, $"{path} has just been written for {written[path]}.", "Give each a folder of its own, as Invoke-Appear does.");
+
     /// <summary>Resolves a path against PowerShell's location, which is not the process's folder. It need not exist.</summary>
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
     private protected string? FullPath(string? path) => path is null ? null : GetUnresolvedProviderPathFromPSPath(path);
@@ -153,7 +157,7 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
     }, target);
 
     /// <summary>Only the pipeline's own thread may write to PowerShell, so others queue their messages.</summary>
-    private protected void Post(Action write)
+    private void Post(Action write)
     {
         messages.Enqueue(write);
         Deliver();

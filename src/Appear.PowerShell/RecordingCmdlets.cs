@@ -38,7 +38,6 @@ public abstract class StageCmdlet : RecordingCmdlet
 /// <summary>A cmdlet whose parameters are those of a <see cref="Writer"/>, and that emits the main file.</summary>
 public abstract class WriterCmdlet : RecordingCmdlet
 {
-    private readonly Dictionary<string, string> written = new(StringComparer.OrdinalIgnoreCase);
     private Writer? writer;
 
     [Parameter(Position = 0)]
@@ -54,16 +53,8 @@ public abstract class WriterCmdlet : RecordingCmdlet
 
     protected override void ProcessRecord() => Process<FileInfo>(log =>
     {
-        var folder = Writer.Folder(InputObject, FullPath(Destination));
-        var main = writer!.MainPath(InputObject, folder);
-
-        // -Force is for replacing old results, not for one subject's replacing another's.
-        if (!written.TryAdd(main, InputObject.Path) && written[main] != InputObject.Path)
-        {
-            throw new AppearException(ErrorId.OutputExists, $"{main} has just been written for {written[main]}.", "Give each a folder of its own, as Invoke-Appear does.");
-        }
-
-        return ShouldProcess(main, "Write") ? [writer.Save(InputObject, folder, Force, log)] : [];
+        var folder = Writer.Folder(InputObject.Path, FullPath(Destination));
+        return MayWrite(writer!.MainPath(InputObject, folder), InputObject.Path) ? [writer.Save(InputObject, folder, Force, log)] : [];
     });
 }
 

@@ -52,7 +52,7 @@ public sealed class AppearException : Exception
 
     public string? Path { get; private set; }
 
-    public override string Message => Path is null ? $"{Cause} {Remedy}" : $"{Path}: {Cause} {Remedy}";
+    public override string Message => (Path is null ? $"{Cause} {Remedy}" : $"{Path}: {Cause} {Remedy}").TrimEnd();
 
     /// <summary>Gives any failure our form, and names the file if the code that failed did not know it.</summary>
     internal static AppearException From(Exception error, string? path)

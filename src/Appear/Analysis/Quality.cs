@@ -20,7 +20,7 @@ public sealed record EegQuality
 
     public QualityVerdict Verdict { get; init; }
 
-    public string Reasons => string.Join(" ", Findings.Select(finding => finding.Reason));
+    public string Reasons { get; init; } = "";
 
     /// <summary>Power at the slice harmonics before subtraction over that after, before any notch.</summary>
     public double? SliceDropDecibels { get; init; }
@@ -58,7 +58,11 @@ public sealed record EegQuality
     /// <summary>Spearman's ρ of that index with time: negative as a person grows drowsy.</summary>
     public double? BetaTrend { get; init; }
 
-    internal IReadOnlyList<(QualityVerdict Level, string Reason)> Findings { get; init; } = [];
+    /// <summary>The numeric properties.</summary>
+    internal static IEnumerable<System.Reflection.PropertyInfo> Measures =>
+        typeof(EegQuality).GetProperties().Where(property => property.PropertyType != typeof(string) && !property.PropertyType.IsEnum);
+
+    internal IReadOnlyList<string> Findings { get; init; } = [];
 }
 
 internal static class Quality
@@ -107,11 +111,8 @@ internal static class Quality
             BetaTrend = Inference.Spearman([.. vigilance.Select(window => window.Time)], [.. vigilance.Select(window => window.BetaPower)]).R.Defined(),
         };
         (QualityVerdict Level, string Reason)[] findings = [.. Findings(recording, quality).Where(finding => finding.Level != QualityVerdict.Good).OrderByDescending(finding => finding.Level)];
-        return quality with
-        {
-            Verdict = findings.FirstOrDefault().Level,
-            Findings = findings.Length > 0 ? findings : [(QualityVerdict.Good, "Every measure is within its limits.")],
-        };
+        string[] reasons = [.. findings.Select(finding => finding.Reason).DefaultIfEmpty("Every measure is within its limits.")];
+        return quality with { Verdict = findings.FirstOrDefault().Level, Findings = reasons, Reasons = string.Join(' ', reasons) };
     }
 
     /// <summary>The median, because a short silent stretch may hold a burst of muscle, or a mains line that the template took out.</summary>

@@ -5,7 +5,7 @@ namespace Appear.Components;
 /// <summary>A person's own choice of components, which overrules the labels.</summary>
 internal sealed record ComponentOverride() : Stage("Set-ArtifactComponent")
 {
-    private const string Reason = "set by the user";
+    public const string Reason = "set by the user";
 
     public int[]? Reject { get; init; }
 

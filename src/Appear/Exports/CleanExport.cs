@@ -23,7 +23,7 @@ public enum EegFormat
 internal abstract record Writer(string StepName) : StepOptions(StepName)
 {
     /// <summary>Gives a recording's outputs a folder: the one asked for, or clean/ beside the input.</summary>
-    public static string Folder(EegRecording recording, string? destination) => destination ?? Path.Join(Path.GetDirectoryName(recording.Path), "clean");
+    public static string Folder(string source, string? destination) => destination ?? Path.Join(Path.GetDirectoryName(source), "clean");
 
     /// <summary>The file that the step is about.</summary>
     public abstract string MainPath(EegRecording recording, string folder);

@@ -59,7 +59,7 @@ internal sealed record CorrelationMapping() : SeriesStep(Name), ISliceTiming
 
     public int? DroppedVolumes { get; init; }
 
-    public static string PathOf(string path, string folder, string kind) => Path.Join(folder, $"{Series.NameOf(path)}_{kind}{NiftiFile.Extension}");
+    private static string PathOf(string path, string folder, string kind) => Path.Join(folder, $"{Series.NameOf(path)}_{kind}{NiftiFile.Extension}");
 
     public override void Validate()
     {
@@ -72,9 +72,10 @@ internal sealed record CorrelationMapping() : SeriesStep(Name), ISliceTiming
         SliceClock.Validate(this);
     }
 
+    public override string MainPath(string path, string folder) => PathOf(path, folder, "r");
+
     public override FmriMap Add(string path, string? folder, OutputFiles output, StepLog log)
     {
-        output.Check(PathOf(path, folder!, "r"));
         var series = Series.Read(path);
         var (volumes, count) = (series.Volumes, series.VolumeCount);
         var mask = Voxels.Mask(series, Voxels.Moments(volumes).Mean, MaskPath);

@@ -27,6 +27,12 @@ internal sealed record FmriCorrection() : Writer(Name), ISliceTiming
 
     public bool Report { get; init; }
 
+    /// <summary>The series that shares a recording's name, in its folder or in BIDS's.</summary>
+    public static string? Beside(string recordingPath, string name) => (
+        from folder in new[] { Path.GetDirectoryName(recordingPath), BidsPath.FunctionalFolder(recordingPath) }
+        from extension in new[] { NiftiFile.Extension, ".nii", "+orig.HEAD" }
+        select Path.Join(folder, $"{(name.EndsWith("_eeg", StringComparison.OrdinalIgnoreCase) ? name[..^4] : name)}_bold{extension}")).FirstOrDefault(File.Exists);
+
     public override void Validate() => SliceClock.Validate(this);
 
     public override string MainPath(EegRecording recording, string folder) => Stem(recording, folder) + NiftiFile.Extension;
@@ -70,13 +76,6 @@ internal sealed record FmriCorrection() : Writer(Name), ISliceTiming
 
     private string Stem(EegRecording recording, string folder) => Path.Join(folder, Series.NameOf(Bold(recording)) + Suffix);
 
-    private string Bold(EegRecording recording)
-    {
-        var stem = recording.Name.EndsWith("_eeg", StringComparison.OrdinalIgnoreCase) ? recording.Name[..^4] : recording.Name;
-        var guesses = from folder in new[] { Path.GetDirectoryName(recording.Path), BidsPath.FunctionalFolder(recording.Path) }
-                      from extension in new[] { NiftiFile.Extension, ".nii", "+orig.HEAD" }
-                      select Path.Join(folder, $"{stem}_bold{extension}");
-        return BoldPath ?? guesses.FirstOrDefault(File.Exists)
-            ?? throw new AppearException(ErrorId.FileNotFound, $"No series named {stem}_bold.nii.gz lies beside the recording.", "Give -BoldPath.");
-    }
+    private string Bold(EegRecording recording) => BoldPath ?? Beside(recording.Path, recording.Name)
+        ?? throw new AppearException(ErrorId.FileNotFound, "No BOLD series is named like the recording (such as subj1_bold.nii.gz beside subj1_EEG.vhdr).", "Give -BoldPath.");
 }

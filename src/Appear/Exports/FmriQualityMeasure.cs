@@ -10,6 +10,8 @@ internal abstract record SeriesStep(string StepName) : StepOptions(StepName)
 {
     public string? MaskPath { get; init; }
 
+    public abstract string MainPath(string path, string folder);
+
     /// <summary>Adds the step's files, the main one first, and gives its result.</summary>
     /// <param name="folder">Null to write nothing, where the step allows it.</param>
     public abstract object Add(string path, string? folder, OutputFiles output, StepLog log);
@@ -19,6 +21,7 @@ internal abstract record SeriesStep(string StepName) : StepOptions(StepName)
 internal sealed record FmriQualityMeasure() : SeriesStep("Measure-FmriQuality")
 {
     public const string FreedomParameter = nameof(DegreesOfFreedomSpent);
+    private const string TableSuffix = "_quality.tsv";
 
     /// <summary>By default the one that the series' provenance names.</summary>
     public string? OriginalPath { get; init; }
@@ -34,6 +37,8 @@ internal sealed record FmriQualityMeasure() : SeriesStep("Measure-FmriQuality")
     public bool NoRegistration { get; init; }
 
     public override void Validate() => Require.Between(FreedomParameter, DegreesOfFreedomSpent, 0, 10_000);
+
+    public override string MainPath(string path, string folder) => Path.Join(folder, Series.NameOf(path) + TableSuffix);
 
     public override FmriQuality Add(string path, string? folder, OutputFiles output, StepLog log)
     {
@@ -67,7 +72,7 @@ internal sealed record FmriQualityMeasure() : SeriesStep("Measure-FmriQuality")
 
     private static void AddFiles(FmriQuality quality, string stem, OutputFiles output)
     {
-        output.AddText(stem + "_quality.tsv", DelimitedText.WriteProperties([quality]));
+        output.AddText(stem + TableSuffix, DelimitedText.WriteProperties([quality]));
         NiftiFile.Write(output, $"{stem}_tsnr{NiftiFile.Extension}", quality.Series.Grid, [quality.Series.Tsnr]);
         if (quality.ChangeMap is not null)
         {

@@ -11,13 +11,16 @@ internal static class Provenance
 
     public static string ModuleVersion { get; } = typeof(Provenance).Assembly.GetName().Version!.ToString(3);
 
+    /// <summary>What decides the last digits of a result.</summary>
+    public static string Platform { get; } = Invariant($"{RuntimeInformation.RuntimeIdentifier}, {32 * System.Numerics.Vector<float>.Count}-bit vectors");
+
     /// <param name="last">The step that writes the output, with its options.</param>
     public static Json Of(EegRecording recording, string last, Options options, StepLog log, IEnumerable<InputFile>? moreInputs = null) => new()
     {
         ["format"] = Format,
         ["formatVersion"] = FormatVersion,
         ["moduleVersion"] = ModuleVersion,
-        ["platform"] = Invariant($"{RuntimeInformation.RuntimeIdentifier}, {32 * System.Numerics.Vector<float>.Count}-bit vectors"),
+        ["platform"] = Platform,
         ["name"] = recording.Name,
         ["source"] = recording.Path,
         ["inputs"] = recording.Inputs.Concat(moreInputs ?? []).Select(input => new Json { ["path"] = input.Path, ["bytes"] = input.Bytes, ["sha256"] = input.Sha256 }),

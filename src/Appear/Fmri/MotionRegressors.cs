@@ -31,6 +31,11 @@ public sealed class MotionRegressorSet
     /// <summary>Slice by slice for AFNI; at the middle of the acquisition for the forms that have one value a volume.</summary>
     internal void Add(OutputFiles output, string stem, RegressorFormat format)
     {
+        if (Regressors.Count == 0)
+        {
+            throw new AppearException(ErrorId.NotEnoughData, "No motion component was found, so there is no regressor to write.", "Leave this run's fMRI as it is.");
+        }
+
         var middle = (SliceTimes.Min() + SliceTimes.Max()) / 2;
         RegressorTable.Add(
             output,

@@ -6,9 +6,10 @@ namespace Appear.Formats;
 /// Files that appear together or not at all. Each is written under a temporary name; <see cref="Commit"/> renames
 /// them, the first one last, so that a main file never stands without its companions.
 /// </summary>
-internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null) : IDisposable
+/// <param name="tag">Starts the temporary names, so that whoever owns it can clear up after a kill.</param>
+internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null, string tag = "") : IDisposable
 {
-    public const string TemporarySuffix = ".appear-tmp";
+    private const string TemporarySuffix = ".appear-tmp";
     private readonly HashSet<string> protectedPaths = new((inputs ?? []).Select(RealPath), StringComparer.OrdinalIgnoreCase);
     private readonly List<(string Temporary, string Final)> pending = [];
     private readonly HashSet<string> shared = [];
@@ -17,11 +18,19 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
     public IEnumerable<string> Paths => pending.Select(file => file.Final).Except(shared);
 
     /// <summary>Writes one text file by itself.</summary>
-    public static FileInfo Save(string path, string text, bool force, IEnumerable<string>? inputs = null)
+    public static FileInfo Save(string path, string text, bool force, IEnumerable<string>? inputs = null, string tag = "")
     {
-        using var output = new OutputFiles(force, inputs);
+        using var output = new OutputFiles(force, inputs, tag);
         output.AddText(path, text);
         return output.Commit();
+    }
+
+    public static void RemoveLeftovers(string tag, IEnumerable<string> folders)
+    {
+        foreach (var file in folders.Distinct().Where(Directory.Exists).SelectMany(folder => Directory.GetFiles(folder, $".{tag}-*{TemporarySuffix}")))
+        {
+            File.Delete(file);
+        }
     }
 
     /// <summary>Throws if the path may not be written, so that a caller can fail before it does the work.</summary>
@@ -45,7 +54,7 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
         Guard(path, () =>
         {
             var folder = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
-            pending.Add((Path.Join(folder, $".{Guid.NewGuid():N}{TemporarySuffix}"), path));
+            pending.Add((Path.Join(folder, $".{tag}-{Guid.NewGuid():N}{TemporarySuffix}"), path));
             using var stream = new FileStream(pending[^1].Temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16);
             write(stream);
         });
@@ -103,7 +112,7 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
     }
 
     /// <summary>The path with every link along it followed.</summary>
-    private static string RealPath(string path)
+    public static string RealPath(string path)
     {
         path = Path.GetFullPath(path);
         if (Path.GetDirectoryName(path) is not { } folder)

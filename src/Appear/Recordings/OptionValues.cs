@@ -13,6 +13,16 @@ internal static class OptionValues
     /// <summary>Options that name a file, and so are resolved against the caller's folder.</summary>
     public static bool IsPath(string name) => name.EndsWith("Path", StringComparison.OrdinalIgnoreCase);
 
+    public static object? WithFullPaths(string name, object? value, Func<string, string> resolve) => !IsPath(name) ? value : value switch
+    {
+        string path => resolve(path),
+        object?[] paths => Array.ConvertAll(paths, path => WithFullPaths(name, path, resolve)),
+        _ => value,
+    };
+
+    public static IEnumerable<string> PathsIn(Options options) =>
+        Of(options).Where(pair => IsPath(pair.Key)).SelectMany(pair => pair.Value as string[] ?? (pair.Value is string path ? [path] : []));
+
     public static OrderedDictionary<string, object?> Of(Options options)
     {
         var values = new OrderedDictionary<string, object?>(StringComparer.OrdinalIgnoreCase);
@@ -34,7 +44,7 @@ internal static class OptionValues
         {
             var property = properties.FirstOrDefault(property => property.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
                 ?? throw Require.Invalid($"There is no parameter '{name}'.", Suggest(name, properties.Select(property => property.Name)));
-            property.SetValue(copy, Converted(value!, Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType, property.Name));
+            property.SetValue(copy, Converted(value!, property));
         }
 
         return copy;
@@ -58,6 +68,9 @@ internal static class OptionValues
             : $"Choose from: {string.Join(", ", ranked.Select(item => item.Name))}.";
     }
 
+    public static object Converted(object value, PropertyInfo property) =>
+        Converted(value, Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType, property.Name);
+
     private static int EditDistance(string a, string b)
     {
         var row = Vectors.Indices(b.Length + 1);
@@ -77,9 +90,9 @@ internal static class OptionValues
     {
         if (type.GetElementType() is { } element)
         {
-            // Always a copy: the caller's array may change later.
+            // Always a copy: the caller's array may change later. A list in one cell is split at semicolons or spaces, else at commas.
             object?[] items = value is IEnumerable list and not string ? [.. list.Cast<object?>()]
-                : value is string text && element != typeof(string) ? [.. text.Split([',', ';', ' '], StringSplitOptions.RemoveEmptyEntries)]
+                : value is string text && !IsPath(name) ? [.. text.Split(text.AsSpan().ContainsAny("; ") && !text.Contains(", ", StringComparison.Ordinal) ? "; ".ToCharArray() : [','], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)]
                 : [value];
             var array = Array.CreateInstance(element, items.Length);
             for (var i = 0; i < items.Length; i++)

@@ -51,12 +51,11 @@ internal sealed class StepLog(Action<string>? note = null, Action<string>? warn 
 public sealed class InputFile
 {
     private readonly Lock gate = new();
-    private readonly DateTime written;
 
     internal InputFile(string path)
     {
         var file = Target(path);
-        (Path, Bytes, written) = (System.IO.Path.GetFullPath(path), file.Length, file.LastWriteTimeUtc);
+        (Path, Bytes, Written) = (System.IO.Path.GetFullPath(path), file.Length, file.LastWriteTimeUtc);
     }
 
     public string Path { get; }
@@ -74,6 +73,8 @@ public sealed class InputFile
         }
     }
 
+    internal DateTime Written { get; }
+
     public override string ToString() => Path;
 
     /// <summary>
@@ -90,7 +91,7 @@ public sealed class InputFile
     internal void RequireUnchanged()
     {
         var file = Target(Path);
-        if (!file.Exists || file.Length != Bytes || file.LastWriteTimeUtc != written)
+        if (!file.Exists || file.Length != Bytes || file.LastWriteTimeUtc != Written)
         {
             throw new AppearException(ErrorId.FileChanged, "The file has changed or gone since it was imported.", "Import it again.", Path);
         }

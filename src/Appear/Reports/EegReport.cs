@@ -18,7 +18,7 @@ internal static class EegReport
         Html Part(string heading, params EegFigure[] figures) => Section(heading, Array.ConvertAll(figures, figure => Figures.Of(clean, figure)));
         return Page(clean.Name, Of($"""
             <section class="verdict {quality.Verdict}"><h2>Verdict: <span id="verdict">{quality.Verdict.ToString().ToLowerInvariant()}</span></h2>
-            <ul>{quality.Findings.Select(finding => Of($"<li>{finding.Reason}</li>"))}</ul></section>
+            <ul>{quality.Findings.Select(finding => Of($"<li>{finding}</li>"))}</ul></section>
             {Summary(clean, quality)}
             {Part("Stages", EegFigure.Traces, EegFigure.Spectra)}
             {Part("Gradient artifact", EegFigure.VolumeTiming, EegFigure.GradientResidue)}

@@ -1,0 +1,89 @@
+#Requires -Version 7.6
+<#
+.SYNOPSIS
+Builds, tests and packs Appear. docs/development.md describes each task.
+#>
+[CmdletBinding()]
+param(
+    [ValidateSet('Build', 'Demo', 'Test', 'Lint', 'Benchmark', 'Pack', 'Install')]
+    [string] $Task = 'Build',
+
+    # Benchmark: a raw .vhdr to time in place of a simulated run. Install: a module folder in place of the user's.
+    [string] $Path
+)
+
+$ErrorActionPreference = 'Stop'
+$PSNativeCommandUseErrorActionPreference = $true
+Set-StrictMode -Version Latest
+Import-Module (Join-Path $PSScriptRoot 'tools/Build.psm1') -Force
+
+$module = Join-Path $PSScriptRoot 'module'
+$artifacts = Join-Path $PSScriptRoot 'artifacts'
+$solution = Join-Path $PSScriptRoot 'Appear.sln'
+
+function Invoke-Test {
+    $PSNativeCommandUseErrorActionPreference = $false
+    $results = Join-Path $artifacts 'test-results'
+    Remove-Item -LiteralPath $results -Recurse -Force -ErrorAction Ignore
+    dotnet test (Join-Path $PSScriptRoot 'tests/Appear.Tests') --configuration Release --nologo --logger 'trx;LogFileName=xunit.trx' --results-directory $results
+    $xunit = ([xml] (Get-Content -LiteralPath (Join-Path $results 'xunit.trx') -Raw)).TestRun.ResultSummary.Counters
+    $xunitFailed = [Math]::Max([int] $xunit.failed, [Math]::Min(1, $LASTEXITCODE))
+
+    Invoke-Pwsh (Join-Path $PSScriptRoot 'tools/Invoke-PesterSuite.ps1') -Arguments (Get-Pester), (Join-Path $results 'pester.json')
+    $pester = Get-Content -LiteralPath (Join-Path $results 'pester.json') -Raw | ConvertFrom-Json
+    $failed = $xunitFailed + $pester.Failed
+    '{0} passed, {1} failed, {2} skipped' -f ([int] $xunit.passed + $pester.Passed), $failed, ([int] $xunit.total - [int] $xunit.executed + $pester.Skipped)
+    exit [Math]::Min(1, $failed)
+}
+
+function Invoke-Lint {
+    dotnet build $solution --nologo --verbosity quiet --no-incremental -p:Lint=true
+    dotnet format $solution --verify-no-changes --no-restore
+    $scripts = Get-ChildItem -LiteralPath $PSScriptRoot -Recurse -File | Where-Object { $_.Extension -in '.ps1', '.psm1', '.psd1' -and -not $_.FullName.StartsWith($artifacts) }
+    $problems = @(foreach ($script in $scripts) {
+            $errors = $null
+            $null = [Management.Automation.Language.Parser]::ParseFile($script.FullName, [ref] $null, [ref] $errors)
+            $errors
+        })
+    if (Get-Module PSScriptAnalyzer -ListAvailable) {
+        $problems += @($scripts | ForEach-Object { Invoke-ScriptAnalyzer -Path $_.FullName -Severity Error })
+    }
+    else {
+        'PSScriptAnalyzer is not installed, so scripts get a parse check only.'
+    }
+
+    if ($problems) {
+        throw ($problems | Out-String)
+    }
+
+    "Lint passed: C# and $($scripts.Count) PowerShell files."
+}
+
+switch ($Task) {
+    'Build' {
+        Build-Module $module
+    }
+    'Demo' {
+        Build-Module $module
+        Invoke-Pwsh (Join-Path $PSScriptRoot 'examples/Invoke-Demo.ps1') -Arguments (Join-Path $artifacts 'demo')
+    }
+    'Test' {
+        Build-Module $module
+        $null = New-Package $artifacts
+        Invoke-Test
+    }
+    'Lint' {
+        Invoke-Lint
+    }
+    'Benchmark' {
+        Build-Module $module
+        Invoke-Pwsh (Join-Path $PSScriptRoot 'benchmarks/Measure-Pipeline.ps1') -Arguments @($Path | Where-Object { $_ })
+    }
+    'Pack' {
+        "Wrote $(New-Package $artifacts)"
+    }
+    'Install' {
+        Build-Module $module
+        "Installed in $(Install-Build $module $Path)"
+    }
+}

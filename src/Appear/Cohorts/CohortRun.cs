@@ -1,0 +1,157 @@
+using System.Diagnostics;
+using System.Text;
+using Appear.Exports;
+using Appear.Formats;
+using Appear.Formats.Tables;
+using Appear.Recipes;
+using Appear.Reports;
+using Choice = (int Number, Appear.Recordings.ComponentLabel Label, Appear.Recordings.Removal Removal);
+
+namespace Appear.Cohorts;
+
+/// <summary>Brings one run up to date under its lock. It can be killed at any moment and started again.</summary>
+internal sealed class CohortRun(PlannedRun plan, string root, bool force)
+{
+    private readonly string tag = PlannedRun.Hash(plan.Name.ToUpperInvariant())[..12];
+    private readonly StringBuilder log = new();
+    private RunState state = new(plan.Name, plan.Source, plan.Key, RunStatus.Running);
+
+    private string Folder => Path.GetDirectoryName(RunState.LogOf(root, plan.Name))!;
+
+    /// <summary>Never throws, except to cancel.</summary>
+    public AppearResult Run()
+    {
+        var clock = Stopwatch.StartNew();
+        try
+        {
+            using var held = FileLock.Take(RunState.PathOf(root, plan.Name, ".lock"));
+            return Update() with { Elapsed = clock.Elapsed };
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            return Failed(error).ToResult(root) with { LogPath = null };
+        }
+    }
+
+    private static string Digest(Choice[] choices) => PlannedRun.Hash(string.Join(';', choices.Order()));
+
+    private string Full(string relative) => Path.GetFullPath(relative, root);
+
+    private string Relative(string path) => Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/');
+
+    private AppearResult Update()
+    {
+        var old = RunState.Read(RunState.PathOf(root, plan.Name));
+        if (old is not null && old.Source != plan.Source && !force && old.Claimed.Length > 0)
+        {
+            throw new AppearException(ErrorId.OutputExists, $"The results named {plan.Name} are those of {old.Source}.", "Give the folder that holds both, choose another destination, or add -Force.");
+        }
+
+        var isSame = old is not null && (old.Source, old.Key) == (plan.Source, plan.Key) && old.HasSameInputs();
+        state = state with { Claimed = old?.Claimed ?? [], Outputs = old?.Outputs ?? [], Inputs = isSame ? old!.Inputs : [], Scans = isSame ? old!.Scans : [] };
+        OutputFiles.RemoveLeftovers(tag, [root, Folder, Path.GetDirectoryName(RunState.PathOf(root, plan.Name))!, .. state.Claimed.Select(main => Path.GetDirectoryName(Full(main))!)]);
+        try
+        {
+            var choices = state.Scans.Where(scan => scan.Table is not null && File.Exists(Full(scan.Table))).ToDictionary(scan => scan.Quality.Name, scan => ComponentTable.Read(Full(scan.Table!)));
+            if (isSame && !force && old!.HasResults && IsComplete(choices))
+            {
+                state = Judged(state);
+                Save(onlyIfChanged: old);
+                return state.ToResult(root, state.Status == RunStatus.Done ? RunStatus.UpToDate : null);
+            }
+
+            KeepEditedTables(isSame ? null : old);
+            Save();
+            Process(choices);
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            state = Failed(error);
+        }
+
+        log.Append(Invariant($"{state.Status}{(state.Message is null ? "" : $" ({state.ErrorId}): {state.Message}")}\n"));
+        SaveText(RunState.LogOf(root, plan.Name), $"Appear {Provenance.ModuleVersion}, recipe {plan.Recipe.Name}, {plan.Source}\n{log}");
+        Save();
+        return state.ToResult(root);
+    }
+
+    private bool IsComplete(Dictionary<string, Choice[]> choices) =>
+        state.Scans.All(scan => scan.Table is null || (choices.TryGetValue(scan.Quality.Name, out var rows) && Digest(rows) == scan.Choices))
+        && state.Outputs.All(output => state.Scans.Any(scan => scan.Table == output.Path) || (File.Exists(Full(output.Path)) && new FileInfo(Full(output.Path)).Length == output.Bytes));
+
+    /// <summary>Under a new recipe or input the components are others, so an old choice cannot apply. It is set aside, not lost.</summary>
+    private void KeepEditedTables(RunState? outdated)
+    {
+        foreach (var table in (outdated?.Scans ?? []).Select(scan => scan.Table).OfType<string>().Where(table => File.Exists(Full(table))))
+        {
+            var text = InputFiles.ReadText(Full(table));
+            var size = outdated!.Outputs.FirstOrDefault(output => output.Path == table).Bytes;
+            if (text.Contains(Components.ComponentOverride.Reason, StringComparison.Ordinal) || new FileInfo(Full(table)).Length != size)
+            {
+                SaveText(Full(Path.ChangeExtension(table, ".previous.tsv")), text);
+                log.Append("Warning: the recipe, an input or Appear has changed, so the edited component table no longer applies. It is kept as .previous.tsv.\n");
+            }
+        }
+    }
+
+    private void Process(Dictionary<string, Choice[]> choices)
+    {
+        var claimed = new List<string>();
+        OutputFiles Open(string main, IEnumerable<string> inputs)
+        {
+            // Results that this run did not write are somebody's work.
+            using (var check = new OutputFiles(force || state.Claimed.Contains(Relative(main))))
+            {
+                check.Check(main);
+            }
+
+            claimed.Add(Relative(main));
+            state = state with { Claimed = [.. state.Claimed.Union(claimed)] };
+            Save();
+            return new(force: true, inputs, tag);
+        }
+
+        var steps = new StepLog(note => log.Append(note).Append('\n'), warning => log.Append("Warning: ").Append(warning).Append('\n'));
+        var scans = new RecipeRun(plan.Recipe, root, Folder, Open, steps) { ChoicesOf = choices.GetValueOrDefault }.Run(plan.Source);
+        string[] files = [.. scans.SelectMany(scan => scan.Files).Distinct()];
+        InputFile[] inputs = [.. scans.SelectMany(scan => scan.Inputs).DistinctBy(input => input.Path)];
+
+        // What an earlier recipe wrote would pass for a result of this one.
+        foreach (var stale in state.Outputs.Select(output => Full(output.Path)).Except(files).Except(inputs.Select(input => input.Path)).Where(path => !Relative(path).StartsWith("../", StringComparison.Ordinal) && File.Exists(path)))
+        {
+            File.Delete(stale);
+        }
+
+        state = Judged(state with
+        {
+            Claimed = [.. claimed.Distinct()],
+            Inputs = [.. inputs.Select(input => (input.Path, input.Bytes, Invariant($"{input.Written:O}"), input.Sha256))],
+            Outputs = [.. files.Select(file => (Relative(file), new FileInfo(file).Length))],
+            Scans = [.. scans.Select(scan => (
+                scan.Quality,
+                scan.Files.Where(file => file.EndsWith(EegReport.Suffix, StringComparison.Ordinal)).Select(Relative).FirstOrDefault(),
+                scan.Table is { } table ? Relative(table.Path) : null,
+                scan.Table is { } written ? Digest(written.Rows) : null))],
+        });
+    }
+
+    private RunState Judged(RunState finished) => string.Join(' ', finished.Scans.SelectMany(scan => plan.Recipe.Breaches(scan.Quality))) is { Length: > 0 } breaches
+        ? finished with { Status = RunStatus.Failed, ErrorId = ErrorId.QualityLimit, Message = $"{plan.Source}: {breaches} Its outputs are kept: look at the report." }
+        : finished with { Status = RunStatus.Done };
+
+    private RunState Failed(Exception error)
+    {
+        var fault = AppearException.From(error, plan.Source);
+        return state with { Status = RunStatus.Failed, ErrorId = fault.Id, Message = fault.Message };
+    }
+
+    private void Save(RunState? onlyIfChanged = null)
+    {
+        if (onlyIfChanged?.ToString() != state.ToString())
+        {
+            SaveText(RunState.PathOf(root, plan.Name), state.ToString());
+        }
+    }
+
+    private void SaveText(string path, string text) => OutputFiles.Save(path, text, force: true, [plan.Source], tag);
+}
