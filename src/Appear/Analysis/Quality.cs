@@ -97,7 +97,7 @@ internal static class Quality
             Name = recording.Name,
             SliceDropDecibels = harmonics.Length == 0 ? null : Stats.Decibels(Stats.Ratio(AtHarmonics(raw!), AtHarmonics(gradient!.Subtracted!))),
             SliceResidueDecibels = harmonics.Length == 0 ? null : Stats.Decibels(harmonics.Max(gradient!.Subtracted!.Prominence)),
-            ScannerOffDecibels = gradient is { Subtracted: { } on, ScannerOff: { } off } ? Stats.Decibels(Stats.Ratio(ArtifactBand(on), ArtifactBand(off))) : null,
+            ScannerOffDecibels = gradient?.ScannerOffDecibels,
             BeatLockedMicrovolts = Rms(now),
             BeatLockedPercent = Rms(recording.SnapshotAt(Snapshot.BeforeBcg)) is > 0 and var before ? 100 * Rms(now) / before : null,
             BcgAgreement = recording.Heartbeats?.BcgAgreement,
@@ -114,9 +114,6 @@ internal static class Quality
         string[] reasons = [.. findings.Select(finding => finding.Reason).DefaultIfEmpty("Every measure is within its limits.")];
         return quality with { Verdict = findings.FirstOrDefault().Level, Findings = reasons, Reasons = string.Join(' ', reasons) };
     }
-
-    /// <summary>The median, because a short silent stretch may hold a burst of muscle, or a mains line that the template took out.</summary>
-    private static double ArtifactBand(Spectrum spectrum) => Stats.Median(spectrum.In(GradientRemoval.ArtifactBand.Low, GradientRemoval.ArtifactBand.High));
 
     private static double? AlphaKept(EegRecording recording)
     {

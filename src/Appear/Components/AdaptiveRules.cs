@@ -14,14 +14,14 @@ internal static class AdaptiveRules
     /// <summary>Eyes and head move slowly and in bursts: this share of the power up to 30 Hz is under 6 Hz.</summary>
     private const double SlowShare = 0.5, SlowHertz = 6, BurstKurtosis = 2;
 
-    /// <summary>The largest weight near the eyes over the largest anywhere else.</summary>
-    private const double EyeDominance = 1.3;
+    /// <summary>An eye's field peaks beside it and fades with distance, by these ratios; a rotation's is nearly as strong elsewhere.</summary>
+    private const double EyeDominance = 1.2, EyeFalloff = 2.5;
 
     /// <summary>The weaker side has at least this share of the stronger side's weight.</summary>
     private const double BothEyes = 0.25;
 
-    /// <summary>Electrodes near the eyes are within this many degrees of either eye.</summary>
-    private const double NearEyeDegrees = 42;
+    /// <summary>Degrees from the nearer eye within which an electrode is near the eyes, and beyond which it is far.</summary>
+    private const double NearEyeDegrees = 42, FarEyeDegrees = 75;
 
     /// <summary>Brain spectra fall with frequency. Muscle's is flat or rises: 30-60 Hz has at least this ratio of the density in 4-13 Hz.</summary>
     private const double MuscleRatio = 0.8;
@@ -47,7 +47,8 @@ internal static class AdaptiveRules
         new(ComponentLabel.Muscle, Muscle),
         new(ComponentLabel.SingleChannel, PublishedRules.SingleChannel),
         new(ComponentLabel.Bcg, Bcg),
-        new(ComponentLabel.Motion, component => InMovements(component, MovementRatio, MovementShare)),
+        new(ComponentLabel.Motion, component => InMovements(component, component.Signal, component.Run.Channels, MovementRatio, MovementShare)
+            .And(() => Verdict.Not("alpha", component.SpectrumTests.PeaksInAlpha()))),
     ];
 
     public static Removal RemovalOf(ComponentFeatures component, ComponentLabel label) =>
@@ -55,12 +56,14 @@ internal static class AdaptiveRules
 
     public static Verdict Ocular(ComponentFeatures component, bool isHorizontal)
     {
-        var sites = component.Run.PlacedPositions.Zip(component.CentredMap, (position, weight) => (position.X, Weight: weight, IsNear: Eyes.Any(eye => eye.DegreesTo(position) <= NearEyeDegrees))).ToArray();
-        double Strongest(Func<double, bool> side) => sites.Where(site => site.IsNear && side(site.X)).Select(site => site.Weight).DefaultIfEmpty().MaxBy(Math.Abs);
-        double left = Strongest(x => x <= 0), right = Strongest(x => x >= 0), elsewhere = sites.Where(site => !site.IsNear).Select(site => Math.Abs(site.Weight)).DefaultIfEmpty().Max();
+        var sites = component.Run.PlacedPositions.Zip(component.CentredMap, (position, weight) => (position.X, Weight: weight, Degrees: Eyes.Min(position.DegreesTo))).ToArray();
+        double Strongest(Func<double, bool> side) => sites.Where(site => site.Degrees <= NearEyeDegrees && side(site.X)).Select(site => site.Weight).DefaultIfEmpty().MaxBy(Math.Abs);
+        double Beyond(double degrees) => sites.Where(site => site.Degrees > degrees).Select(site => Math.Abs(site.Weight)).DefaultIfEmpty().Max();
+        double left = Strongest(x => x <= 0), right = Strongest(x => x >= 0), near = Math.Max(Math.Abs(left), Math.Abs(right));
         var balance = Stats.Ratio(left * right, Math.Max(left * left, right * right));
         return Verdict.AllOf(
-            Over("weight near the eyes over elsewhere", Stats.Ratio(Math.Max(Math.Abs(left), Math.Abs(right)), elsewhere), EyeDominance),
+            Over("weight near the eyes over elsewhere", Stats.Ratio(near, Beyond(NearEyeDegrees)), EyeDominance),
+            Over("weight near the eyes over far from them", Stats.Ratio(near, Beyond(FarEyeDegrees)), EyeFalloff),
             isHorizontal ? Under("one eye's weight over the other's", balance, -BothEyes) : Over("one eye's weight over the other's", balance, BothEyes),
             IsSlow(component),
             Over("kurtosis", component.Kurtosis, isHorizontal ? BurstKurtosis / 4 : BurstKurtosis));
@@ -95,13 +98,15 @@ internal static class AdaptiveRules
     }
 
     /// <summary>Whether a component is far stronger in the bad intervals than between them, and carries a share of their power.</summary>
-    public static Verdict InMovements(ComponentFeatures component, double leastRatio, double leastShare)
+    public static Verdict InMovements(ComponentFeatures component, float[] signal, float[][] channels, double leastRatio, double leastShare)
     {
         var recording = component.Run.Recording;
         var moves = recording.BadIntervals.Select(bad => Math.Max(0, recording.IndexOf(bad.Start))..Math.Min(recording.SampleCount, recording.IndexOf(bad.End))).ToArray();
         double During(float[] row) => Stats.Ratio(moves.Sum(move => Vectors.Energy(row.AsSpan(move))), moves.Sum(move => move.End.Value - move.Start.Value));
-        var (power, between) = (During(component.Signal), Epochs.Join(component.Signal, recording.GoodStretches(), stride: 4));
-        return Verdict.AllOf(Over("power in bad intervals over outside", Stats.Ratio(power, Vectors.Energy(between) / between.Length), leastRatio))
-            .And(() => Over("share of the bad intervals' power", Stats.Ratio(power * component.Map.Sum(weight => weight * weight), component.Run.Channels.Sum(During)), leastShare));
+
+        // Robust, because the lesser movements are not marked.
+        var (power, usual) = (During(signal), Stats.RobustSd(Stats.Thinned(signal)));
+        return Verdict.AllOf(Over("power in bad intervals over the usual", Stats.Ratio(power, usual * usual), leastRatio))
+            .And(() => Over("share of the bad intervals' power", Stats.Ratio(power * component.Map.Sum(weight => weight * weight), channels.Sum(During)), leastShare));
     }
 }

@@ -9,8 +9,11 @@ internal sealed record MotionLabelling() : Stage(Name)
 {
     public const string Name = "Get-MotionComponent";
 
-    /// <summary>Adaptive: a component is rapid motion if it is this many times stronger in the run's movements than between them, and carries this share of them.</summary>
-    private const double MovementRatio = 5, MovementShare = 0.01;
+    /// <summary>Movements have their power here: above electrode drift, and below the BCG that shares their components.</summary>
+    public const double MovementLowHertz = 0.3, MovementHighHertz = 2.5;
+
+    /// <summary>Adaptive: a component is rapid motion if its slow part is this many times stronger in the run's movements than between them, and carries this share of them.</summary>
+    private const double MovementRatio = 10, MovementShare = 0.01;
 
     /// <summary>A map with more of its power than this on one channel is a loose electrode, not the head.</summary>
     private const double OneChannelShare = 0.5;
@@ -23,14 +26,6 @@ internal sealed record MotionLabelling() : Stage(Name)
         new(ComponentLabel.Motion, component => component.SpectrumTests.Motion()
             .And(component.MapTests.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionTests.RapidMotion(component))),
         Cardioballistic,
-    ];
-
-    private static readonly ComponentRule[] Adaptive =
-    [
-        new(ComponentLabel.Motion, component => AdaptiveRules.InMovements(component, MovementRatio, MovementShare)
-            .And(() => Under("share of the map on one channel", component.CentredMap.Max(weight => weight * weight) / component.CentredMap.Sum(weight => weight * weight), OneChannelShare))
-            .And(() => IsNeither(component, IsOcular(component)))),
-        Cardioballistic with { Judge = component => Cardioballistic.Judge(component).And(() => Verdict.Not("ocular by our rules", IsOcular(component))) },
     ];
 
     public Method Method { get; init; } = Method.Adaptive;
@@ -53,9 +48,22 @@ internal sealed record MotionLabelling() : Stage(Name)
             log.Warn(Invariant($"The EEG was high-passed at {input.PassBand.Low} Hz, which distorts movements. Use -Band 0.1,40 on Remove-GradientArtifact."));
         }
 
-        Component[] chosen = [.. features.Label(Method == Method.Published ? Published : Adaptive, (_, _) => Removal.None).Where(component => component.Label != ComponentLabel.Brain)];
+        Component[] chosen = [.. features.Label(Method == Method.Published ? Published : Adaptive(features), (_, _) => Removal.None).Where(component => component.Label != ComponentLabel.Brain)];
         log.Infer("Chosen", chosen.Select(component => component.ToString()).ToArray());
         return input with { MotionComponents = chosen };
+    }
+
+    private static ComponentRule[] Adaptive(RunFeatures run)
+    {
+        var band = new ZeroPhaseFilter(run.Recording.SampleRate).Pass(MovementLowHertz, MovementHighHertz, 2);
+        var slow = band.Apply(run.Channels);
+        return
+        [
+            new(ComponentLabel.Motion, component => AdaptiveRules.InMovements(component, band.Apply(component.Signal), slow, MovementRatio, MovementShare)
+                .And(() => Under("share of the map on one channel", component.CentredMap.Max(weight => weight * weight) / component.CentredMap.Sum(weight => weight * weight), OneChannelShare))
+                .And(() => IsNeither(component, IsOcular(component)))),
+            Cardioballistic with { Judge = component => Cardioballistic.Judge(component).And(() => Verdict.Not("ocular by our rules", IsOcular(component))) },
+        ];
     }
 
     private static Verdict IsOcular(ComponentFeatures component) => Verdict.AnyOf(AdaptiveRules.Ocular(component, isHorizontal: false), AdaptiveRules.Ocular(component, isHorizontal: true));

@@ -5,7 +5,7 @@ using Appear.Ica;
 
 namespace Appear.Fmri;
 
-/// <summary>Two regressors for each motion component, for every slice of a series.</summary>
+/// <summary>The regressors of each motion component, for every slice of a series.</summary>
 public sealed class MotionRegressorSet
 {
     private readonly Trace[] integrals;
@@ -58,8 +58,14 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
     public const double LowHertz = 0.1;
     private const double HighHertz = 20, RecentSeconds = 0.4;
 
-    /// <summary>Adaptive: the head moves where the components, below this frequency, pass this many robust SDs; and a little either side.</summary>
-    private const double MovementHertz = 2.5, MovementSds = 4, WideningSeconds = 0.25;
+    /// <summary>Adaptive: the head moves where the components' slow parts pass this many robust SDs; and a little either side.</summary>
+    private const double MovementSds = 4, WideningSeconds = 0.25;
+
+    /// <summary>Adaptive: the head has shifted for good if it ends at this share of the movement's reach, and of a usual one's.</summary>
+    private const double ShiftShare = 0.6;
+
+    private const double DriftSeconds = 4, DriftRateHertz = 10;
+    private static readonly string[] Suffixes = ["r1", "r2", "shift"];
 
     /// <summary>By default the one that chose the components.</summary>
     public Method? Method { get; init; }
@@ -87,16 +93,18 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
         var rate = recording.SampleRate;
         var signals = components.Count == 0 ? [] : new ZeroPhaseFilter(rate).Fir(LowHertz, HighHertz).Apply(IcaFit.Sources(recording, [.. components.Select(component => component.Number - 1)]));
         int[] rapid = method == Recordings.Method.Adaptive ? Vectors.Indices(components.Count, i => components[i].Label == ComponentLabel.Motion) : [];
+        Array.ForEach(signals.At(rapid), signal => RemoveDrift(signal, rate));
         var movements = Movements(signals.At(rapid), rate);
+        var integrals = signals.Select((signal, i) => rapid.Contains(i) ? ByMovement(signal, movements, rate) : Integrals(signal, rate)).ToArray();
         return new(
             recording,
-            [.. components.SelectMany(component => new[] { Invariant($"ic{component.Number}_r1"), Invariant($"ic{component.Number}_r2") })],
-            [.. signals.SelectMany((signal, i) => rapid.Contains(i) ? ByMovement(signal, movements, rate) : Published(signal, rate)).Select(values => new Trace(values, rate, recording.Start))],
+            [.. components.Zip(integrals).SelectMany(pair => Suffixes.Take(pair.Second.Length).Select(suffix => Invariant($"ic{pair.First.Number}_{suffix}")))],
+            [.. integrals.SelectMany(own => own).Select(values => new Trace(values, rate, recording.Start))],
             clock);
     }
 
     /// <summary>Equation 3: the integral over the last 0.4 s, and over all the time before.</summary>
-    internal static float[][] Published(float[] signal, double rate)
+    internal static float[][] Integrals(float[] signal, double rate)
     {
         var (total, lag) = (Integral(signal, rate), Numbers.Round(RecentSeconds * rate));
         var earlier = Vectors.Table(total.Length, t => total[Math.Max(0, t - lag)]);
@@ -115,6 +123,15 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
         return total;
     }
 
+    /// <summary>By a running median, which a movement barely shifts; a high-pass would ring for seconds around each.</summary>
+    private static void RemoveDrift(float[] signal, double rate)
+    {
+        var step = Math.Max(1, (int)(rate / DriftRateHertz));
+        var coarse = Epochs.Join(Vectors.MovingMean(signal, step), [(0, signal.Length)], step).ToDoubles();
+        var drift = new Trace(Vectors.MovingMean(Stats.MovingMedian(coarse, (int)(DriftSeconds * rate / step / 2)).ToSingles(), (int)(rate / step)), rate / step, 0);
+        Vectors.AddScaled(signal, Vectors.Table(signal.Length, t => drift.At(t / rate)).ToSingles(), -1);
+    }
+
     private static List<(int From, int To)> Movements(float[][] signals, double rate)
     {
         if (signals.Length == 0)
@@ -122,7 +139,7 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
             return [];
         }
 
-        var slow = new ZeroPhaseFilter(rate).Pass(0, MovementHertz).Apply(signals);
+        var slow = new ZeroPhaseFilter(rate).Pass(0, MotionLabelling.MovementHighHertz, 2).Apply(signals);
         Array.ForEach(slow, row => Vectors.Scale(row, Stats.Ratio(1, Stats.RobustSd(Stats.Thinned(row)))));
         var moving = Array.ConvertAll(Vectors.Power(slow), power => power > MovementSds * MovementSds * slow.Length ? 1f : 0f);
         var near = Vectors.MovingMean(moving, (int)(WideningSeconds * rate));
@@ -130,24 +147,22 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
     }
 
     /// <summary>
-    /// Integrates only while the head moves, since between movements the integral would gather nothing but noise.
-    /// The first regressor is each excursion, and the second is where the head came to rest.
+    /// Equation 3 on the movements alone, since between them the integral would gather nothing but noise. Each is made to end
+    /// where it began, so that errors cannot add up. If the head clearly stayed somewhere else, a third regressor holds those shifts.
     /// </summary>
     private static float[][] ByMovement(float[] signal, List<(int From, int To)> movements, double rate)
     {
-        float[] excursion = new float[signal.Length], rest = new float[signal.Length];
-        foreach (var (from, to) in movements)
+        float[] returning = new float[signal.Length], shifts = new float[signal.Length];
+        var angles = movements.ConvertAll(move => Integral(signal.AsSpan(move.From..move.To), rate));
+        var usualReach = Stats.Quantile(angles.Select(angle => angle.Max(Math.Abs)), 0.75);
+        foreach (var ((from, to), angle) in movements.Zip(angles))
         {
-            var (angle, before) = (Integral(signal.AsSpan(from..to), rate), rest[from]);
-            for (var t = 0; t < angle.Length; t++)
-            {
-                var settled = angle[^1] * t / Math.Max(1, angle.Length - 1);
-                (excursion[from + t], rest[from + t]) = ((float)(angle[t] - settled), (float)(before + settled));
-            }
-
-            rest.AsSpan(to).Fill(rest[to - 1]);
+            var speed = Stats.Mean(signal.AsSpan(from..to));
+            signal.AsSpan(from..to).CopyTo(returning.AsSpan(from));
+            Vectors.Scale(returning.AsSpan(from..to), 1, -speed);
+            shifts.AsSpan(from..to).Fill(Math.Abs(angle[^1]) > ShiftShare * Math.Max(usualReach, angle.Max(Math.Abs)) ? (float)speed : 0);
         }
 
-        return [excursion, rest];
+        return [.. Integrals(returning, rate), .. Vectors.LargestMagnitude(shifts) > 0 ? new[] { Integral(shifts, rate).ToSingles() } : []];
     }
 }

@@ -11,7 +11,7 @@ internal sealed record GradientRemoval() : ScanStage(Name)
     public const double LeastDropDecibels = 10;
 
     /// <summary>Above most of the EEG and the BCG, and below the resampler's edge.</summary>
-    public static readonly (double Low, double High) ArtifactBand = (15, 100);
+    private static readonly (double Low, double High) ArtifactBand = (15, 100);
 
     private const double DefaultRateHertz = 250;
 
@@ -71,7 +71,8 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         var rows = result.Samples.Rows();
         int[] scanned = [Math.Max(0, result.IndexOf(input.Scan!.Start)), Math.Min(result.SampleCount, result.IndexOf(epochs.End))];
         var spectra = Snapshot.SpectraOf(rows.At(result.EegChannels), rate, [(scanned[0], scanned[1])]);
-        var summary = new GradientSummary(Residue(result, rows), spectra is null ? null : Spectrum.Mean(spectra), ScannerOffSpectrum(input, epochs, decimator, rate));
+        var silent = ScannerOffSpectra(input, epochs, decimator, rate);
+        var summary = new GradientSummary(Residue(result, rows), spectra is null ? null : Spectrum.Mean(spectra), ExcessDecibels(spectra, silent));
         var before = RawSnapshot(input, decimator, rate, result);
         result = clipping.Mark(result with { GradientSummary = summary }, epochs, log).Trimmed().With(before);
         if (DropDecibels(result) is < LeastDropDecibels and var drop)
@@ -82,7 +83,7 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         if (!NoFilter)
         {
             var highest = Math.Min(Resampler.PassShare * rate, 1.25 * Band[1]);
-            var notches = NotchFrequency ?? Lines.ToNotch(Method, input.Scan, MainsFrequency, highest, spectra, summary.ScannerOff, log);
+            var notches = NotchFrequency ?? Lines.ToNotch(Method, input.Scan, MainsFrequency, highest, spectra, silent is null ? null : Spectrum.Mean(silent), log);
             log.Infer(nameof(NotchFrequency), notches);
             result = EegFilter.Filter(result, Band, notches, inPlace: true);
         }
@@ -125,7 +126,14 @@ internal sealed record GradientRemoval() : ScanStage(Name)
     private static float[][] Glimpse(EegRecording raw, double from, double to, Decimator decimator, double rate) =>
         new Resampler(decimator.SampleRate, rate).Apply(decimator.Run(raw.Samples, raw.IndexOf(from), Math.Min(raw.SampleCount, raw.IndexOf(to))).At(raw.EegChannels));
 
-    private static Spectrum? ScannerOffSpectrum(EegRecording raw, VolumeEpochs epochs, Decimator decimator, double rate)
+    /// <summary>Medians over frequencies and channels, because a short silent stretch may hold a burst of muscle or a mains line.</summary>
+    private static double? ExcessDecibels(Spectrum[]? scanning, Spectrum[]? silent)
+    {
+        static double Level(Spectrum spectrum) => Stats.Decibels(Stats.Median(spectrum.In(ArtifactBand.Low, ArtifactBand.High)));
+        return scanning is null || silent is null ? null : Stats.Median(scanning.Zip(silent, (on, off) => Level(on) - Level(off)));
+    }
+
+    private static Spectrum[]? ScannerOffSpectra(EegRecording raw, VolumeEpochs epochs, Decimator decimator, double rate)
     {
         (double From, double To)[] sides =
         [
@@ -133,8 +141,7 @@ internal sealed record GradientRemoval() : ScanStage(Name)
             (epochs.End + MarginSeconds, Math.Min(raw.End, epochs.End + LongestSilenceKeptSeconds)),
         ];
         var (from, to) = sides.MaxBy(side => side.To - side.From);
-        return to - from > Snapshot.WindowSeconds && Glimpse(raw, from, to, decimator, rate) is [var first, ..] rows
-            && Snapshot.SpectraOf(rows, rate, [(0, first.Length)]) is { } spectra ? Spectrum.Mean(spectra) : null;
+        return to - from > Snapshot.WindowSeconds && Glimpse(raw, from, to, decimator, rate) is [var first, ..] rows ? Snapshot.SpectraOf(rows, rate, [(0, first.Length)]) : null;
     }
 
     private static Snapshot? RawSnapshot(EegRecording raw, Decimator decimator, double rate, EegRecording result)

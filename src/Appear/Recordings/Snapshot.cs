@@ -72,8 +72,8 @@ internal sealed record Snapshot(string Stage, string ShownChannel, Trace Excerpt
 /// <summary>How the gradient stage fared.</summary>
 /// <param name="ResidueByVolume">RMS of what is left of each volume in the artifact's band, in microvolts.</param>
 /// <param name="Subtracted">The mean EEG spectrum after subtraction and before any notch.</param>
-/// <param name="ScannerOff">The same where the scanner was silent, if it ever was for long enough.</param>
-internal sealed record GradientSummary(double[] ResidueByVolume, Spectrum? Subtracted, Spectrum? ScannerOff);
+/// <param name="ScannerOffDecibels">The artifact's band after subtraction against that with the scanner silent, if it ever was for long enough.</param>
+internal sealed record GradientSummary(double[] ResidueByVolume, Spectrum? Subtracted, double? ScannerOffDecibels);
 
 internal static class SnapshotExtensions
 {

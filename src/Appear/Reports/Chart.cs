@@ -13,7 +13,7 @@ internal sealed class Chart
     /// <summary>Okabe and Ito's colours, which stay apart for colour-blind readers.</summary>
     public static readonly OxyColor[] Colours = Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9"], OxyColor.Parse);
 
-    private static readonly OxyPalette Diverging = OxyPalette.Interpolate(64, OxyColor.Parse("#2166AC"), OxyColor.Parse("#F7F7F7"), OxyColor.Parse("#B2182B"));
+    private static readonly OxyPalette Diverging = OxyPalette.Interpolate(65, OxyColor.Parse("#2166AC"), OxyColors.White, OxyColor.Parse("#B2182B"));
     private readonly PlotModel model = new() { Culture = CultureInfo.InvariantCulture, DefaultFont = "Arial", DefaultFontSize = 12, TitleFontSize = 14, Background = OxyColors.White, Padding = new(4, 6, 12, 4) };
     private string? panel;
 
@@ -119,7 +119,7 @@ internal sealed class Chart
         return Add(new HeatMapSeries { Data = data, X0 = x.From, X1 = x.To, Y0 = y.From, Y1 = y.To, Interpolate = true });
     }
 
-    public string Svg() => SvgExporter.ExportToString(model, Width, Height, isDocument: true).TrimStart('\uFEFF');
+    public string Svg() => SvgExporter.ExportToString(model, Width, Height, isDocument: true, new TextMeasurer()).TrimStart('\uFEFF');
 
     private static LinearAxis VerticalAxis(string? label) =>
         new() { Position = AxisPosition.Left, Title = label, IsAxisVisible = label is not null, MinorTickSize = 0, IntervalLength = 30, MinimumPadding = 0.05, MaximumPadding = 0.05 };
@@ -134,9 +134,18 @@ internal sealed class Chart
         model.Series.Add(series);
         if (series.Title is not null && model.Legends.Count == 0)
         {
-            model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendMargin = 2, LegendPadding = 2 });
+            model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendFontSize = 11, LegendSymbolLength = 12, LegendItemSpacing = 8, LegendMargin = 4, LegendPadding = 2 });
         }
 
         return this;
+    }
+
+    /// <summary>The reader's font is not known, so text gets room for a wide one. OxyPlot asks this context only for sizes.</summary>
+    private sealed class TextMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        private const double LetterWidth = 0.6, LineHeight = 1.3;
+
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(LetterWidth * fontSize * (text?.Length ?? 0), LineHeight * fontSize);
     }
 }
