@@ -10,18 +10,20 @@ internal sealed class VolumeHarmonics
 {
     private readonly double periodSamples;
     private readonly int size;
+    private readonly SincKernel kernel;
 
     /// <param name="onsets">In samples, with fractions.</param>
     [MethodImpl(Vectors.Hot)]
     public VolumeHarmonics(float[] signal, double[] onsets, double periodSamples, int count)
     {
         (this.periodSamples, size, Count) = (periodSamples, Fft.SizeFor(periodSamples), count);
+        kernel = SincKernel.InterpolatorTo(count / periodSamples);
         Rows = Vectors.Zeros(onsets.Length, 2 * count);
         var samples = new float[size];
         var buffer = new double[size + 2];
         for (var epoch = 0; epoch < onsets.Length; epoch++)
         {
-            SincKernel.Interpolator.Read(signal, onsets[epoch], periodSamples / size, samples);
+            kernel.Read(signal, onsets[epoch], periodSamples / size, samples);
             for (var t = 0; t < size; t++)
             {
                 buffer[t] = samples[t];
@@ -110,7 +112,7 @@ internal sealed class VolumeHarmonics
             samples[t] = (float)wave[(t + (size / 2)) & (size - 1)];
         }
 
-        SincKernel.Interpolator.Read(samples, (size / 2) + ((from - onset) * size / periodSamples), size / periodSamples, artifact.Span);
+        kernel.Read(samples, (size / 2) + ((from - onset) * size / periodSamples), size / periodSamples, artifact.Span);
         Vectors.AddScaled(signal[from..to], artifact.Span, -1);
     }
 }

@@ -5,7 +5,7 @@ internal sealed class Resampler
 {
     public const double PassShare = 0.4;
     private const double StopShare = 0.5;
-    private const int PhasesPerOutputSample = 4096;
+    private const int PhasesPerOutputSample = 4096, WholeStepPhases = 16;
     private readonly SincKernel? kernel;
     private readonly double step;
 
@@ -13,7 +13,7 @@ internal sealed class Resampler
     {
         step = fromRate / toRate;
         var stretch = Math.Max(1, step);
-        var phases = double.IsInteger(step) ? 1 : (int)Math.Ceiling(PhasesPerOutputSample / stretch);
+        var phases = double.IsInteger(step) ? WholeStepPhases : (int)Math.Ceiling(PhasesPerOutputSample / stretch);
         kernel = step == 1 ? null
             : step < 1 ? SincKernel.Interpolator
             : new((PassShare + StopShare) / 2 / stretch, SincKernel.TapsFor((StopShare - PassShare) / stretch), phases);

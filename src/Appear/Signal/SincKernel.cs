@@ -1,5 +1,6 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using MathNet.Numerics;
 
 namespace Appear.Signal;
@@ -14,7 +15,7 @@ internal sealed class SincKernel
         WindowPoints + 2,
         i => i > WindowPoints ? 0 : SpecialFunctions.BesselI0(KaiserBeta * Math.Sqrt(1 - Math.Pow((double)i / WindowPoints, 2))));
 
-    private static readonly Lazy<SincKernel> Shifter = new(() => new(0.5, 32, 2048));
+    private static readonly Lazy<SincKernel> Shifter = new(() => new(0.5, 32, 2048)), ShortShifter = new(() => new(0.5, 16, 2048));
     private readonly float[] table;
     private readonly int taps;
     private readonly int phases;
@@ -32,6 +33,9 @@ internal sealed class SincKernel
 
     /// <summary>Reads between samples without filtering; exact to 0.4 cycles per sample.</summary>
     public static SincKernel Interpolator => Shifter.Value;
+
+    /// <summary>The cheapest kernel that reads between samples exactly up to a frequency in cycles per sample.</summary>
+    public static SincKernel InterpolatorTo(double frequency) => frequency <= 0.3 ? ShortShifter.Value : Interpolator;
 
     public int Reach => taps / 2;
 
@@ -58,27 +62,24 @@ internal sealed class SincKernel
     [MethodImpl(Vectors.Hot)]
     public void Read(ReadOnlySpan<float> signal, double first, double step, Span<float> output)
     {
-        Span<float> edge = taps <= 1024 ? stackalloc float[taps] : new float[taps];
-        for (var i = 0; i < output.Length; i++)
+        if (step > 1 && double.IsInteger(step) && output.Length > taps)
         {
-            var position = first + (i * step);
-            var whole = Math.Floor(position);
-            var from = (int)whole - (taps / 2) + 1;
-            var isInside = from >= 0 && from + taps <= signal.Length;
-            for (var k = 0; !isInside && k < taps; k++)
-            {
-                edge[k] = signal[Vectors.Mirror(from + k, signal.Length)];
-            }
+            Decimate(signal, first, (int)step, output);
+            return;
+        }
 
-            var samples = (isInside ? signal.Slice(from, taps) : edge).Lanes();
-            var weights = table.AsSpan((int)(((position - whole) * phases) + 0.5) * taps, taps).Lanes();
-            var sum = Vector<float>.Zero;
-            for (var k = 0; k < weights.Length; k++)
-            {
-                sum = Vector.MultiplyAddEstimate(samples[k], weights[k], sum);
-            }
-
-            output[i] = Vector.Sum(sum);
+        // Positions are counted in fixed point, from the first tap.
+        const int FractionBits = 32;
+        const double One = 1L << FractionBits;
+        long position = (long)Math.Round((first - (taps / 2) + 1) * One), stride = (long)Math.Round(step * One), phaseCount = phases;
+        var (count, edge) = (taps, default(float[]));
+        ref var weights = ref table[0];
+        ref var samples = ref MemoryMarshal.GetReference(signal);
+        for (var i = 0; i < output.Length; i++, position += stride)
+        {
+            var from = (int)(position >> FractionBits);
+            var phase = (((uint)position * phaseCount) + (1L << (FractionBits - 1))) >> FractionBits;
+            output[i] = Dot(ref from >= 0 && from <= signal.Length - count ? ref Unsafe.Add(ref samples, from) : ref Mirrored(signal, from, edge ??= new float[count]), ref Unsafe.Add(ref weights, (nint)phase * count), count);
         }
     }
 
@@ -87,5 +88,49 @@ internal sealed class SincKernel
         var output = new float[count];
         Read(signal, first, 1, output);
         return output;
+    }
+
+    /// <summary>With a whole step every output has the same taps, so each phase of the signal is one plain correlation.</summary>
+    [MethodImpl(Vectors.Hot)]
+    private void Decimate(ReadOnlySpan<float> signal, double first, int step, Span<float> output)
+    {
+        int whole = (int)Math.Floor(first), row = (int)(((first - whole) * phases) + 0.5) * taps;
+        using var scratch = new Scratch<float>(output.Length + taps);
+        var thinned = scratch.Span;
+        output.Clear();
+        for (var phase = 0; phase < step; phase++)
+        {
+            for (int i = 0, at = whole - (taps / 2) + 1 + phase; i < thinned.Length; i++, at += step)
+            {
+                thinned[i] = signal[Vectors.Mirror(at, signal.Length)];
+            }
+
+            Vectors.AddCorrelation(output, thinned, Epochs.Join(table, [(row + phase, row + taps)], step));
+        }
+    }
+
+    [MethodImpl(Vectors.Inline)]
+    private static float Dot(ref float samples, ref float weights, int taps)
+    {
+        Vector128<float> a = default, b = default, c = default, d = default;
+        for (nuint k = 0; k < (nuint)taps; k += 16)
+        {
+            a = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k), Vector128.LoadUnsafe(ref weights, k), a);
+            b = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k + 4), Vector128.LoadUnsafe(ref weights, k + 4), b);
+            c = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k + 8), Vector128.LoadUnsafe(ref weights, k + 8), c);
+            d = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k + 12), Vector128.LoadUnsafe(ref weights, k + 12), d);
+        }
+
+        return Vector128.Sum(a + b + (c + d));
+    }
+
+    private static ref float Mirrored(ReadOnlySpan<float> signal, int from, float[] edge)
+    {
+        for (var k = 0; k < edge.Length; k++)
+        {
+            edge[k] = signal[Vectors.Mirror(from + k, signal.Length)];
+        }
+
+        return ref edge[0];
     }
 }

@@ -104,20 +104,39 @@ internal static class Vectors
     public static float[] Correlate(ReadOnlySpan<float> signal, ReadOnlySpan<float> kernel, int centre)
     {
         var result = new float[signal.Length];
-        for (var block = 0; block < signal.Length; block += SumBlock)
+        using var padded = new Scratch<float>(signal.Length + kernel.Length);
+        padded.Span.Clear();
+        signal.CopyTo(padded.Span[centre..]);
+        AddCorrelation(result, padded.Span, kernel);
+        return result;
+    }
+
+    /// <summary>target[t] += Σ kernel[k] × signal[t + k]</summary>
+    [MethodImpl(Hot)]
+    public static void AddCorrelation(Span<float> target, ReadOnlySpan<float> signal, ReadOnlySpan<float> kernel)
+    {
+        ref var samples = ref MemoryMarshal.GetReference(signal[..(target.Length + kernel.Length - 1)]);
+        var lanes = target.Lanes();
+        var (i, width) = (0, (nuint)Vector<float>.Count);
+        for (; i + 4 <= lanes.Length; i += 4)
         {
-            for (var k = 0; k < kernel.Length; k++)
+            var (a, b, c, d, at) = (lanes[i], lanes[i + 1], lanes[i + 2], lanes[i + 3], (nuint)i * width);
+            foreach (var tap in kernel)
             {
-                var shift = k - centre;
-                int from = Math.Max(block, -shift), to = Math.Min(Math.Min(block + SumBlock, signal.Length), signal.Length - shift);
-                if (to > from)
-                {
-                    AddScaled(result.AsSpan(from..to), signal[(from + shift)..], kernel[k]);
-                }
+                var weight = new Vector<float>(tap);
+                a = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at), weight, a);
+                b = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at + width), weight, b);
+                c = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at + (2 * width)), weight, c);
+                d = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at++ + (3 * width)), weight, d);
             }
+
+            (lanes[i], lanes[i + 1], lanes[i + 2], lanes[i + 3]) = (a, b, c, d);
         }
 
-        return result;
+        for (var t = i * Vector<float>.Count; t < target.Length; t++)
+        {
+            target[t] += (float)Dot(kernel, signal[t..]);
+        }
     }
 
     /// <summary>The mean over a centred window, which is shorter at the ends.</summary>
