@@ -111,7 +111,7 @@ internal static class BeatVariation
         var basis = Enumerable.Range(1, count).Select(k => Vectors.Table(fade.Length, lag => Math.Sin(Math.PI * k * (lag + 0.5) / fade.Length))).ToList();
         for (var i = 0; i < Iterations && basis.Count > 0; i++)
         {
-            basis = Algebra.Orthonormal((covariance * Algebra.FromColumns(basis)).ToColumnArrays());
+            basis = Algebra.Orthonormal(Algebra.Product(covariance, Algebra.FromColumns(basis)).ToColumnArrays());
         }
 
         return [.. basis.Select(wave => wave.ToSingles())];

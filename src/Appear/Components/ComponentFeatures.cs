@@ -84,7 +84,7 @@ internal sealed class RunFeatures
 /// <summary>What the rules may ask about one component.</summary>
 internal sealed class ComponentFeatures
 {
-    private const int MostWindows = 240;
+    private const int MostWindows = 160;
     private readonly int index;
 
     public ComponentFeatures(RunFeatures run, int index, float[] signal, double[] map, double totalVariance)

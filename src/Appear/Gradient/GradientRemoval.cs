@@ -49,11 +49,14 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         EegFilter.Validate(Band, NotchFrequency);
     }
 
-    protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log) =>
-        input.Scan is not null && (Trigger ?? (object?)RepetitionTime ?? SlicesPerVolume ?? MultibandFactor) is null
+    protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log)
+    {
+        InputFile.HashInBackground(input.Inputs);
+        return input.Scan is not null && (Trigger ?? (object?)RepetitionTime ?? SlicesPerVolume ?? MultibandFactor) is null
             ? [input]
             : new ScanFinder { Trigger = Trigger, RepetitionTime = RepetitionTime, SlicesPerVolume = SlicesPerVolume, MultibandFactor = MultibandFactor, AllowsUnknownTr = true }
                 .RunAll(input, log, isImplicit: true);
+    }
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
@@ -67,7 +70,6 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         var epochs = VolumeEpochs.Of(input);
         var decimator = new Decimator(input.SampleRate, rate / 2);
         var (result, clipping) = Subtracted(input, epochs, decimator, rate, log);
-        InputFile.HashInBackground(input.Inputs);
         var rows = result.Samples.Rows();
         int[] scanned = [Math.Max(0, result.IndexOf(input.Scan!.Start)), Math.Min(result.SampleCount, result.IndexOf(epochs.End))];
         var spectra = Snapshot.SpectraOf(rows.At(result.EegChannels), rate, [(scanned[0], scanned[1])]);

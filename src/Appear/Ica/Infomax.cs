@@ -1,3 +1,5 @@
+using MathNet.Numerics.Providers.LinearAlgebra;
+
 namespace Appear.Ica;
 
 /// <summary>
@@ -28,7 +30,7 @@ internal static class Infomax
             Tiles.Pack(whitened, index, tile);
             return tile;
         });
-        Point At(Matrix unmixing) => new(unmixing, unmixing.TransposeAndMultiply(unmixing), InfomaxPass.Over(tiles, samples, unmixing));
+        Point At(Matrix unmixing) => new(unmixing, Algebra.Product(unmixing, unmixing.Transpose()), unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot))), InfomaxPass.Over(tiles, samples, unmixing));
 
         var point = At(RandomRotation(n, seed));
         var signs = Signs(point, Vectors.Table(n, _ => 1));
@@ -68,13 +70,13 @@ internal static class Infomax
 
     private static double Largest(Matrix matrix) => matrix.AsColumnMajorArray().Max(Math.Abs);
 
-    private static double Inner(Matrix a, Matrix b) => a.PointwiseMultiply(b).AsColumnMajorArray().Sum();
+    private static double Inner(Matrix a, Matrix b) => LinearAlgebraControl.Provider.DotProduct(a.AsColumnMajorArray(), b.AsColumnMajorArray());
 
     private static double[] Signs(Point point, double[] previous) => Vectors.Table(previous.Length, i =>
         (point.Means.Slope[i] * point.Covariance[i, i]) - point.Means.Score[i, i] is var criterion && Math.Abs(criterion) > SignMargin ? Math.Sign(criterion) : previous[i]);
 
     private static double Loss(Point point, double[] signs) =>
-        (point.Covariance.Trace() / 2) + signs.Zip(point.Means.LogCosh, (sign, mean) => sign * mean).Sum() - point.Unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot)));
+        (point.Covariance.Trace() / 2) + signs.Zip(point.Means.LogCosh, (sign, mean) => sign * mean).Sum() - point.LogDeterminant;
 
     private static Matrix Gradient(Point point, double[] signs) =>
         Algebra.Build(signs.Length, signs.Length, (i, j) => point.Covariance.At(i, j) + (signs[i] * point.Means.Score.At(i, j)) - (i == j ? 1 : 0));
@@ -118,7 +120,7 @@ internal static class Infomax
         step /= Math.Max(1, Largest(step));
         for (var halving = 0; halving < LineSearchHalvings; halving++, step /= 2)
         {
-            var next = at(from.Unmixing + (step * from.Unmixing));
+            var next = at(from.Unmixing + Algebra.Product(step, from.Unmixing));
             if (Loss(next, signs) < loss + LossNoise)
             {
                 return next;
@@ -129,5 +131,5 @@ internal static class Infomax
     }
 
     /// <param name="Covariance">Of the sources; it needs no pass, because the data is white.</param>
-    private sealed record Point(Matrix Unmixing, Matrix Covariance, InfomaxPass Means);
+    private sealed record Point(Matrix Unmixing, Matrix Covariance, double LogDeterminant, InfomaxPass Means);
 }

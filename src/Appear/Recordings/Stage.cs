@@ -17,6 +17,8 @@ internal abstract record StepOptions(string StepName) : Options;
 /// <summary>The options of a step that turns a recording into new ones, with the step itself.</summary>
 internal abstract record Stage(string StepName) : StepOptions(StepName)
 {
+    private const int ManyValues = 1 << 24;
+
     /// <summary>Runs the step and adds it to the history. A file with several scans gives several recordings.</summary>
     public IReadOnlyList<EegRecording> RunAll(EegRecording input, StepLog log, bool isImplicit = false)
     {
@@ -30,6 +32,11 @@ internal abstract record Stage(string StepName) : StepOptions(StepName)
             var elapsed = part.History.Skip(input.History.Count).Aggregate(clock.Elapsed, (rest, called) => rest > called.Elapsed ? rest - called.Elapsed : rest);
             results.Add(Record(result, own, elapsed, isImplicit));
             clock.Restart();
+            if ((long)result.SampleCount * result.Channels.Count > ManyValues && result.Samples is MemorySamples)
+            {
+                // Left to itself, the collector lets a long run's working copies pile up.
+                GC.Collect();
+            }
         }
 
         return results;

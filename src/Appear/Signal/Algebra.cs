@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -19,7 +20,20 @@ internal static class Algebra
         Control.UseSingleThread();
     }
 
-    public static Matrix Build(int rows, int columns, Func<int, int, double> value) => Matrix.Build.Dense(rows, columns, value);
+    [MethodImpl(Vectors.Hot)]
+    public static Matrix Build(int rows, int columns, Func<int, int, double> value)
+    {
+        var values = new double[rows * columns];
+        for (int column = 0, next = 0; column < columns; column++)
+        {
+            for (var row = 0; row < rows; row++)
+            {
+                values[next++] = value(row, column);
+            }
+        }
+
+        return Matrix.Build.Dense(rows, columns, values);
+    }
 
     public static Matrix Identity(int size) => Matrix.Build.DenseIdentity(size);
 
@@ -28,6 +42,24 @@ internal static class Algebra
     public static Matrix Columns(this Matrix matrix, int[] columns) => Build(matrix.RowCount, columns.Length, (i, j) => matrix.At(i, columns[j]));
 
     public static Matrix Rows(this Matrix matrix, int[] rows) => Build(rows.Length, matrix.ColumnCount, (i, j) => matrix.At(rows[i], j));
+
+    /// <summary>For loops: Math.NET's own product is several times slower on small matrices.</summary>
+    [MethodImpl(Vectors.Hot)]
+    public static Matrix Product(Matrix left, Matrix right)
+    {
+        var (a, b, rows, inner) = (left.AsColumnMajorArray(), right.AsColumnMajorArray(), left.RowCount, left.ColumnCount);
+        var product = new double[rows * right.ColumnCount];
+        for (var k = 0; k < b.Length; k++)
+        {
+            Span<double> target = product.AsSpan(k / inner * rows, rows), source = a.AsSpan(k % inner * rows, rows);
+            for (var i = 0; i < target.Length; i++)
+            {
+                target[i] += source[i] * b[k];
+            }
+        }
+
+        return Matrix.Build.Dense(rows, right.ColumnCount, product);
+    }
 
     /// <summary>matrix × rows</summary>
     public static float[][] Mix(Matrix matrix, float[][] rows)
@@ -128,8 +160,8 @@ internal static class Algebra
             return null;
         }
 
-        var (ratios, rotation) = Eigen(filters * signal * filters.Transpose());
-        return new(ratios, rotation.Transpose() * filters, patterns * rotation);
+        var (ratios, rotation) = Eigen(Product(Product(filters, signal), filters.Transpose()));
+        return new(ratios, Product(rotation.Transpose(), filters), Product(patterns, rotation));
     }
 
     /// <summary>An orthonormal basis of the columns, in their order, less any that the earlier ones already span.</summary>

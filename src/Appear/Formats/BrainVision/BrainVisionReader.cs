@@ -140,7 +140,8 @@ internal static class BrainVisionReader
         DateTime? clock = null;
         foreach (var (number, fields) in file.Numbered("Marker Infos", "Mk"))
         {
-            double Value(int index, string what) => Field(fields, index) is { Length: > 0 } text ? file.ToNumber(text, Invariant($"The {what} of Mk{number}"))
+            double Value(int index, string what) => Field(fields, index) is { Length: > 0 } text
+                ? (int.TryParse(text, CultureInfo.InvariantCulture, out var whole) ? whole : file.ToNumber(text, Invariant($"The {what} of Mk{number}")))
                 : index > 2 ? 0 : throw InputFiles.Invalid(file.Path, Invariant($"Mk{number} has no position."), "Correct or remove that line.");
             double position = Math.Max(1, Value(2, "position")), size = Value(3, "size"), channel = Value(4, "channel");
             markers.Add(new(

@@ -61,11 +61,16 @@ internal sealed class IniFile
         : throw InputFiles.Invalid(Path, $"{what} is '{text.Trim()}', which is no number.");
 
     /// <summary>Entries such as Ch1 or Mk1, with their comma-separated fields unescaped.</summary>
-    public IEnumerable<(int Number, string[] Fields)> Numbered(string section, string prefix) =>
-        from entry in Entries(section)
-        let number = entry.Key.StartsWith(Squeezed(prefix), StringComparison.Ordinal) && int.TryParse(entry.Key.AsSpan(prefix.Length), CultureInfo.InvariantCulture, out var parsed) ? parsed : -1
-        where number >= 0
-        select (number, Array.ConvertAll(entry.Value.Split(','), field => field.Replace(@"\1", ",", StringComparison.Ordinal)));
+    public IEnumerable<(int Number, string[] Fields)> Numbered(string section, string prefix)
+    {
+        foreach (var (key, value) in Entries(section))
+        {
+            if (key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase) && int.TryParse(key.AsSpan(prefix.Length), CultureInfo.InvariantCulture, out var number))
+            {
+                yield return (number, Array.ConvertAll(value.Split(','), field => field.Replace(@"\1", ",", StringComparison.Ordinal)));
+            }
+        }
+    }
 
     private static string Squeezed(string text) => string.Concat(text.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
 

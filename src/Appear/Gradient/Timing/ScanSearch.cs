@@ -57,8 +57,8 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
 
     private List<Sighting> Trains(Func<Marker, bool> wanted) =>
     [
-        .. recording.Markers.Where(marker => marker.Time >= from && marker.Time < to && wanted(marker) && !OtherTypes.Contains(marker.Type))
-            .GroupBy(marker => marker.Label).Where(group => group.Count() > 1)
+        .. recording.Markers.Where(marker => marker.Time >= from && marker.Time < to)
+            .GroupBy(marker => marker.Label).Where(group => group.Count() > 1 && wanted(group.First()) && !OtherTypes.Contains(group.First().Type))
             .OrderBy(group => (uint)Array.IndexOf(TriggerNames, Marker.Squeezed(group.First().Description)))
             .SelectMany(group => Runs(group.Key, TriggerRun.Undoubled([.. group.Select(marker => marker.Time).Order()]))),
     ];
