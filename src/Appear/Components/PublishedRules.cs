@@ -12,8 +12,8 @@ internal static class PublishedRules
         new(ComponentLabel.Blink, component => component.MapTests.Blink()),
         new(ComponentLabel.Saccade, component => component.MapTests.Saccade()),
         new(ComponentLabel.Bcg, Bcg),
-        new(ComponentLabel.SingleChannel, SingleChannel),
         new(ComponentLabel.Muscle, component => component.SpectrumTests.IsGamma()),
+        new(ComponentLabel.SingleChannel, SingleChannel),
     ];
 
     public static Verdict Bcg(ComponentFeatures component) => component.SpectrumTests.Bcg()

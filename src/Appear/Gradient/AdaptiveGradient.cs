@@ -23,6 +23,9 @@ internal sealed class AdaptiveGradient
     /// <summary>Being this far apart in time counts like a head position that differs by the noise of measuring it.</summary>
     private const double NeighbourSeconds = 60;
 
+    /// <summary>A harmonic's mean must have this many times the power that chance gives it. The channels share one BCG, so pooling them steadies it little.</summary>
+    private const double ChanceMargin = 2;
+
     /// <summary>One channel alone must show a harmonic this much more clearly than all channels together.</summary>
     private const double LoneChannelPenalty = 4;
 
@@ -163,7 +166,7 @@ internal sealed class AdaptiveGradient
         });
         var pooled = Vectors.Table(harmonics, k => strength.Average(ratio => ratio[k]));
         var gains = Array.ConvertAll(strength, ratio => VolumeHarmonics.Both(
-            Vectors.Table(harmonics, k => 1 - (1 / Math.Max(1, still.Length * Math.Max(pooled[k], ratio[k] / LoneChannelPenalty)))).ToSingles()));
+            Vectors.Table(harmonics, k => 1 - (ChanceMargin / Math.Max(ChanceMargin, still.Length * Math.Max(pooled[k], ratio[k] / LoneChannelPenalty)))).ToSingles()));
 
         var isStill = new bool[epochs.Count];
         Array.ForEach(still, epoch => isStill[epoch] = true);

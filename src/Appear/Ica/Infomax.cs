@@ -8,7 +8,7 @@ namespace Appear.Ica;
 /// </summary>
 internal static class Infomax
 {
-    private const int Memory = 7, LineSearchHalvings = 8;
+    private const int StartingSteps = 8, Memory = 7, LineSearchHalvings = 8;
 
     /// <summary>The smallest eigenvalue allowed in the Hessian's 2 × 2 blocks.</summary>
     private const double LeastCurvature = 0.01;
@@ -33,6 +33,11 @@ internal static class Infomax
         Point At(Matrix unmixing) => new(unmixing, Algebra.Product(unmixing, unmixing.Transpose()), unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot))), InfomaxPass.Over(tiles, samples, unmixing));
 
         var point = At(RandomRotation(n, seed));
+        for (var step = 0; step < StartingSteps; step++)
+        {
+            point = At(FixedPointStep(point));
+        }
+
         var signs = Signs(point, Vectors.Table(n, _ => 1));
         var gradient = Gradient(point, signs);
         List<double> gradients = [Largest(gradient)];
@@ -66,6 +71,19 @@ internal static class Infomax
     {
         var random = new MathNet.Numerics.Random.MersenneTwister(seed, threadSafe: false);
         return Algebra.FromColumns(Algebra.Orthonormal(Enumerable.Range(0, size).Select(_ => Vectors.Table(size, _ => random.NextDouble() - 0.5))));
+    }
+
+    /// <summary>
+    /// One step of symmetric FastICA (Hyvärinen 1999), which seeks flat and peaked sources alike. From a random start
+    /// every mixture looks peaked, and Infomax alone can settle with a flat source, such as mains hum, spread over them all.
+    /// </summary>
+    private static Matrix FixedPointStep(Point point)
+    {
+        var n = point.Unmixing.RowCount;
+        var update = Algebra.Build(n, n, (i, j) => point.Means.Score.At(i, j) - (i == j ? point.Means.Slope[i] : 0)).NormalizeRows(2);
+        var (values, vectors) = Algebra.Eigen(Algebra.Product(update, update.Transpose()));
+        var inverseRoot = Algebra.Product(Algebra.Build(n, n, (i, j) => vectors.At(i, j) / Math.Sqrt(values[j])), vectors.Transpose());
+        return values[^1] > Algebra.RankTolerance ? Algebra.Product(Algebra.Product(inverseRoot, update), point.Unmixing) : point.Unmixing;
     }
 
     private static double Largest(Matrix matrix) => matrix.AsColumnMajorArray().Max(Math.Abs);

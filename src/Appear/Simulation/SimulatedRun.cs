@@ -35,6 +35,8 @@ internal sealed record SampleOptions : Options
 
     internal double MainsHertz { get; init; } = 50;
 
+    internal double BcgScale { get; init; } = 1;
+
     internal double EctopicShare { get; init; }
 
     internal double TWaveMicrovolts { get; init; } = 500;
@@ -67,7 +69,7 @@ internal sealed class SimulatedRun
         var hum = Vectors.Table(rows[0].Length, t => double.SinPi(2 * (options.MainsHertz + 0.02) * t / SimulatedSubject.Rate)).ToSingles();
         foreach (var (row, bcg, other) in rows.Zip(Subject.Bcg(), Subject.OtherArtifacts()))
         {
-            Vectors.AddScaled(row, bcg, 1);
+            Vectors.AddScaled(row, bcg, options.BcgScale);
             Vectors.AddScaled(row, other, 1);
             Vectors.AddScaled(row, hum, draws.Gauss(0, 3));
             Vectors.AddScaled(row, draws.White(row.Length), 0.4);
