@@ -109,9 +109,9 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
         var (volumes, excitations, isTrKnown) = seen.Volumes is null ? Group(seen, segment, multiband) : (seen.Volumes, seen.Excitations, true);
         var end = seen.Slices?.End ?? volumes.End;
         var isContradicted = false;
-        if (RepetitionTime is { } given && !ScanSearch.IsSame(volumes.Period, given))
+        if (RepetitionTime is { } given && Math.Abs(volumes.Period - given) > TrStepSeconds + (ClockError * given))
         {
-            isContradicted = !ScanSearch.IsSame(given / volumes.Period, Math.Round(given / volumes.Period)) && probe.Mismatch((volumes.First + end) / 2, given) > SameMismatch;
+            isContradicted = probe.Mismatch((volumes.First + end) / 2, given) > SameMismatch;
             doubts.Add(Invariant($"-RepetitionTime {given} is used, although the {seen.Source} timing fits {volumes.Period:0.####} s."));
             volumes = new(volumes.First, given, Math.Max(1, (int)Math.Ceiling(((end - volumes.First) / given) - 1e-6)), []);
         }
