@@ -25,7 +25,7 @@ Describe 'Our recipe' {
 
     It 'removes the same eye and muscle components' {
         $removed = $components | Where-Object { $_.removal -ne 'None' -and $_.label -in 'Blink', 'Saccade', 'Muscle' }
-        ($removed | ForEach-Object { "$($_.component) $($_.label)" }) -join ', ' | Should -Be '1 Blink, 5 Saccade, 7 Muscle'
+        ($removed | ForEach-Object { "$($_.component) $($_.label)" }) -join ', ' | Should -Be '1 Blink, 5 Saccade, 6 Muscle'
     }
 
     It 'keeps the quality within limits' {

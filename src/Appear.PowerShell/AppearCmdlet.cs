@@ -58,7 +58,8 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
     {
         foreach (var result in Attempt(target, path, work))
         {
-            WriteObject(result);
+            // The provider's own item, which Get-Content and the like can take from the pipeline.
+            WriteObject(result is FileInfo file ? InvokeProvider.Item.Get([file.FullName], force: true, literalPath: true)[0] : result);
         }
     }
 

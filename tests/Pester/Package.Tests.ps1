@@ -2,7 +2,7 @@ BeforeAll {
     . (Join-Path $PSScriptRoot 'Support/Common.ps1')
 
     # Runs the main pipeline from another folder, with the module found by name.
-    $use = 'Set-Location -LiteralPath $env:WORK; $ErrorActionPreference = "Stop"; $null = New-EegSample -Seconds 40
+    $use = 'Set-Location -LiteralPath $env:WORK; $ErrorActionPreference = "Stop"; $null = New-EegSample -Seconds 60
         $file = Import-BrainVision subj1_EEG.vhdr | Remove-GradientArtifact | Find-Heartbeat -PulseOx | Remove-Bcg | Invoke-Ica | Get-ArtifactComponent | Export-CleanEeg -Destination out -Report
         "$($file.Name) $((Get-AppearRecipe).Count) $((Get-Help Remove-Bcg).Synopsis) $((Get-Module Appear).Path.StartsWith($env:OWN))"'
     $expected = 'subj1_EEG_clean.vhdr 4 Subtracts the ballistocardiogram. True'

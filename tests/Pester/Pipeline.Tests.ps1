@@ -38,6 +38,18 @@ Describe 'The main pipeline' {
         (Get-FileHash germanReport/*.html).Hash | Should -Be ($eeg | Export-EegReport -Destination report | Get-FileHash).Hash
     }
 
+    It 'has lists that can be indexed but not changed' {
+        foreach ($owner in $eeg, $eeg.Scan, $eeg.Heartbeats, $eeg.Ica, $eeg.Components[0]) {
+            $lists = $owner.GetType().GetProperties() | Where-Object { $_.PropertyType.Name -like 'IReadOnlyList*' -and @($_.GetValue($owner)).Count -gt 1 }
+            foreach ($name in $lists.Name) {
+                $owner.$name[1] | Should -Be @($owner.$name)[1]
+                { $owner.$name[0] = $owner.$name[1] } | Should -Throw
+            }
+        }
+
+        $eeg.Markers[1].Time | Should -BeGreaterOrEqual 6
+    }
+
     It 'says what it inferred' {
         $said = Import-BrainVision subj1_EEG.vhdr | Remove-GradientArtifact -Verbose 4>&1 | Out-String
         $said | Should -Match 'RepetitionTime: 2\b'

@@ -13,7 +13,7 @@ public sealed record Erp
 
     public int Rejected { get; internal init; }
 
-    public IReadOnlyList<Channel> Channels { get; internal init; }
+    public IReadOnlyList<Channel> Channels { get; internal init => field = value.Frozen(); }
 
     /// <summary>Seconds from the marker.</summary>
     public IReadOnlyList<double> Times => Waves[0].Times();

@@ -25,10 +25,10 @@ public sealed record AppearResult(string Name, RunStatus Status, string Path)
     public string? Message { get; init; }
 
     /// <summary>Everything written, the main file first.</summary>
-    public IReadOnlyList<string> Files { get; init; } = [];
+    public IReadOnlyList<string> Files { get; init => field = value.Frozen(); } = [];
 
     /// <summary>One for each scan in the file.</summary>
-    public IReadOnlyList<EegQuality> Quality { get; init; } = [];
+    public IReadOnlyList<EegQuality> Quality { get; init => field = value.Frozen(); } = [];
 
     public string? LogPath { get; init; }
 

@@ -87,7 +87,6 @@ internal sealed partial record Slurm : Options
             Invariant($"#SBATCH --cpus-per-task={CpusPerTask}"),
             $"#SBATCH --mem={Memory}",
             Invariant($"#SBATCH --time={Time ?? (object)(MinutesPerRun * job.RunsOf(0).Length)}"),
-            "#SBATCH --output=slurm-%A_%a.out",
             Partition is null ? null : $"#SBATCH --partition={Partition}",
             Account is null ? null : $"#SBATCH --account={Account}",
             $"export APPEAR_MODULE={Quoted(module)}",
@@ -103,7 +102,10 @@ internal sealed partial record Slurm : Options
         var folder = job.FolderUnder(root);
         OutputFiles.Save(SlurmJob.PathIn(folder), job.ToString(), force: true);
         var path = OutputFiles.Save(Path.Join(folder, "job.sh"), script, force: true).FullName;
-        var id = Call("sbatch", "--parsable", $"--chdir={folder}", path)?.Trim().Split(';')[0]
+
+        // Slurm expands % anywhere in the output's path.
+        var log = Path.Join(folder.Replace("%", "%%", StringComparison.Ordinal), "slurm-%A_%a.out");
+        var id = Call("sbatch", "--parsable", $"--chdir={folder}", $"--output={log}", path)?.Trim().Split(';')[0]
             ?? throw new AppearException(ErrorId.SlurmFailed, "sbatch is not installed here.", "Submit from the cluster's login node, or use Invoke-Appear.");
         OutputFiles.Save(SlurmJob.IdPathIn(folder), id + "\n", force: true);
         return new(id, root, job.Runs.Count, job.Tasks, path);

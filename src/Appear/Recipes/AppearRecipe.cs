@@ -56,7 +56,7 @@ public sealed class AppearRecipe
         (typeof(FmriCorrection), typeof(MotionLabelling)), (typeof(FmriQualityMeasure), typeof(FmriCorrection)), (typeof(CorrelationMapping), typeof(FmriCorrection)),
     ];
 
-    private AppearRecipe(string name, IReadOnlyList<RecipeStep> steps, IReadOnlyList<QualityLimit> limits) => (Name, Steps, Limits) = (name, steps, limits);
+    private AppearRecipe(string name, IReadOnlyList<RecipeStep> steps, IReadOnlyList<QualityLimit> limits) => (Name, Steps, Limits) = (name, steps.Frozen(), limits.Frozen());
 
     public string Name { get; }
 

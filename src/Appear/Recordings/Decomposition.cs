@@ -3,7 +3,7 @@ namespace Appear.Recordings;
 /// <summary>An ICA of some channels, and how its solver fared.</summary>
 public sealed class Decomposition
 {
-    internal Decomposition(string[] channels, Matrix unmixing, Matrix mixing) => (Channels, Unmixing, Mixing) = (channels, unmixing, mixing);
+    internal Decomposition(string[] channels, Matrix unmixing, Matrix mixing) => (Channels, Unmixing, Mixing) = (channels.Frozen(), unmixing, mixing);
 
     public IReadOnlyList<string> Channels { get; }
 
@@ -14,7 +14,7 @@ public sealed class Decomposition
     public int Iterations => GradientHistory.Count - 1;
 
     /// <summary>The largest entry of the relative gradient, at the start and after each iteration.</summary>
-    public IReadOnlyList<double> GradientHistory { get; internal init; } = [];
+    public IReadOnlyList<double> GradientHistory { get; internal init => field = value.Frozen(); } = [];
 
     public int SamplesUsed { get; internal init; }
 
@@ -77,6 +77,8 @@ public sealed record Evidence(string Rule, string Measure, double Value, string 
 /// <param name="Number">From 1, in order of falling variance.</param>
 public sealed record Component(int Number, ComponentLabel Label, Removal Removal, double VariancePercent, string Reason, IReadOnlyList<Evidence> Evidence)
 {
+    public IReadOnlyList<Evidence> Evidence { get; } = Evidence.Frozen();
+
     public bool IsFlagged => Removal != Removal.None;
 
     /// <summary>Whether it has been taken out of the samples already.</summary>

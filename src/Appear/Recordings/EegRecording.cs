@@ -17,7 +17,7 @@ public sealed record EegRecording
 
     public string Path { get; }
 
-    public IReadOnlyList<Channel> Channels { get; internal init; }
+    public IReadOnlyList<Channel> Channels { get; internal init => field = value.Frozen(); }
 
     public double SampleRate { get; internal init; }
 
@@ -33,26 +33,26 @@ public sealed record EegRecording
     /// <summary>The wall clock at time zero, if the file gave it.</summary>
     public DateTime? RecordedAt { get; internal init; }
 
-    public IReadOnlyList<Marker> Markers { get; internal init; } = [];
+    public IReadOnlyList<Marker> Markers { get; internal init => field = value.Frozen(); } = [];
 
     public Scan? Scan { get; internal init; }
 
     public HeartbeatTrain? Heartbeats { get; internal init; }
 
-    public IReadOnlyList<BadInterval> BadIntervals { get; internal init; } = [];
+    public IReadOnlyList<BadInterval> BadIntervals { get; internal init => field = value.Frozen(); } = [];
 
-    public IReadOnlyList<BadChannel> BadChannels { get; internal init; } = [];
+    public IReadOnlyList<BadChannel> BadChannels { get; internal init => field = value.Frozen(); } = [];
 
     public Decomposition? Ica { get; internal init; }
 
-    public IReadOnlyList<Component> Components { get; internal init; } = [];
+    public IReadOnlyList<Component> Components { get; internal init => field = value.Frozen(); } = [];
 
     /// <summary>The components that follow the head's rotation; null until they have been looked for.</summary>
-    public IReadOnlyList<Component>? MotionComponents { get; internal init; }
+    public IReadOnlyList<Component>? MotionComponents { get; internal init => field = value?.Frozen(); }
 
-    public IReadOnlyList<Step> History { get; internal init; } = [];
+    public IReadOnlyList<Step> History { get; internal init => field = value.Frozen(); } = [];
 
-    public IReadOnlyList<InputFile> Inputs { get; internal init; } = [];
+    public IReadOnlyList<InputFile> Inputs { get; internal init => field = value.Frozen(); } = [];
 
     internal SampleSource Samples { get; init; }
 

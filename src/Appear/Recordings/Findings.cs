@@ -34,7 +34,7 @@ public sealed record BadChannel(string Name, string Reason, bool IsRepaired = fa
 public sealed record Scan
 {
     /// <summary>The start of each repeat of the artifact. These are the volumes whenever the TR is known.</summary>
-    public required IReadOnlyList<double> Onsets { get; init; }
+    public required IReadOnlyList<double> Onsets { get; init => field = value.Frozen(); }
 
     /// <summary>Seconds from one onset to the next, on the amplifier's clock.</summary>
     public required double Period { get; init; }
@@ -96,14 +96,14 @@ public sealed record HeartbeatSourceSummary(HeartbeatSource Source, int Count, d
 
 public sealed record HeartbeatTrain
 {
-    public required IReadOnlyList<double> Times { get; init; }
+    public required IReadOnlyList<double> Times { get; init => field = value.Frozen(); }
 
     public required HeartbeatSource Source { get; init; }
 
     /// <summary>Why this source was taken.</summary>
     public string Reason { get; init; } = "asked for";
 
-    public IReadOnlyList<HeartbeatSourceSummary> Sources { get; init; } = [];
+    public IReadOnlyList<HeartbeatSourceSummary> Sources { get; init => field = value.Frozen(); } = [];
 
     /// <summary>F1 of these beats against those seen in the EEG; null where the EEG shows none.</summary>
     public double? BcgAgreement { get; init; }

@@ -10,7 +10,7 @@ public sealed record Step
     /// <summary>Every parameter as it was resolved, with what was inferred from the data.</summary>
     public required IReadOnlyDictionary<string, object?> Parameters { get; init; }
 
-    public required IReadOnlyList<string> Warnings { get; init; }
+    public required IReadOnlyList<string> Warnings { get; init => field = value.Frozen(); }
 
     public required TimeSpan Elapsed { get; init; }
 
