@@ -236,7 +236,8 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
             });
         Close(new double[7], answer.NumberList("values"), 1e-6);
         Close(new double[7], answer.NumberList("affines"), 1e-4);
-        Assert.Equal([2, 3], new[] { "example4d.nii.gz", "example4d+orig.HEAD" }.Select(name => Series.Read(Outside.Data("fmri/" + name)).RepetitionTime));
+        Assert.Equal(2, Series.Read(Outside.Data("fmri/example4d.nii.gz")).RepetitionTime);
+        Assert.Equal(3, Series.Read(Outside.Data("fmri/example4d+orig.HEAD")).RepetitionTime);
         var multiband = Series.Read(Outside.Data("fmri/fMRI_MB_int_26.nii"));
         Assert.Equal(multiband.Shape[2], 2 * multiband.SliceTimes.Distinct().Count());
     }

@@ -50,7 +50,7 @@ public sealed record EegRecording
     /// <summary>The components that follow the head's rotation; null until they have been looked for.</summary>
     public IReadOnlyList<Component>? MotionComponents { get; internal init => field = value?.Frozen(); }
 
-    public IReadOnlyList<Step> History { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<HistoryStep> History { get; internal init => field = value.Frozen(); } = [];
 
     public IReadOnlyList<InputFile> Inputs { get; internal init => field = value.Frozen(); } = [];
 

@@ -53,7 +53,7 @@ internal abstract record Stage(string StepName) : StepOptions(StepName)
             resolved[name] = value;
         }
 
-        var step = new Step { Name = StepName, Parameters = resolved, Requested = requested, Warnings = [.. log.Warnings], Elapsed = elapsed, IsImplicit = isImplicit };
+        var step = new HistoryStep { Name = StepName, Parameters = resolved, Requested = requested, Warnings = [.. log.Warnings], Elapsed = elapsed, IsImplicit = isImplicit };
         return result with { History = [.. result.History, step] };
     }
 

@@ -24,7 +24,7 @@ internal static class MethodsText
         return (text, [.. Sources.Where(source => text.Contains(source.Citation, StringComparison.Ordinal)).Select(source => source.Reference)]);
     }
 
-    private static string? Sentence(Step step)
+    private static string? Sentence(HistoryStep step)
     {
         object? Raw(string name) => step.Parameters.GetValueOrDefault(name);
         string Value(string name) => OptionValues.Display(Raw(name));

@@ -45,7 +45,7 @@ internal sealed record BidsPath(string Folder, OrderedDictionary<string, string>
     public static ScanSidecar? ScanIn(Json sidecar, string path) => (sidecar.Number("RepetitionTime"), sidecar.NumberList("SliceTiming")) switch
     {
         (null, _) => null,
-        (> 0 and <= 100 and var tr, var timing) when timing is null || timing.All(time => time >= 0 && time < tr) =>
+        ( > 0 and <= 100 and var tr, var timing) when timing is null || timing.All(time => time >= 0 && time < tr) =>
             new(tr, timing is [] ? null : timing, sidecar.Text("SliceEncodingDirection")),
         _ => throw InputFiles.Invalid(path, "RepetitionTime and SliceTiming are not seconds, with every slice inside the TR.", "Correct the sidecar."),
     };

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace Appear.Formats.Tables;
@@ -7,6 +8,8 @@ internal static class DelimitedText
 {
     public const string Missing = "n/a";
     private const string FormulaStarts = "=+-@'\t\r";
+
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
     public static string Write(IEnumerable<string> header, IEnumerable<IEnumerable<object?>> rows, char delimiter = '\t')
     {
@@ -38,7 +41,7 @@ internal static class DelimitedText
 
         var text = OptionValues.Display(value);
         text = text.TrimStart(' ') is [var first, ..] && FormulaStarts.Contains(first, StringComparison.Ordinal) ? "'" + text : text;
-        return text.AsSpan().ContainsAny(",;\t\"\r\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 
     /// <summary>The trimmed cells of a line. A space as delimiter means any run of white space.</summary>

@@ -53,7 +53,7 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
         Overlap(marked, heard) && marked.Run.Period / heard.Run.Period is var ratio && (IsSame(ratio, Math.Round(ratio)) || IsSame(marked.Run.Period, heard.SlicePeriod ?? 0));
 
     private bool Repeats(Sighting scan) =>
-        new[] { 0.25, 0.5, 0.75 }.Any(share => probe.Mismatch(scan.Run.First + (Math.Floor(share * (scan.Run.Count - 1)) * scan.Run.Period), scan.Run.Period) < RepeatingMismatch);
+        Enumerable.Range(1, 3).Any(quarter => probe.Mismatch(scan.Run.First + (Math.Floor(quarter / 4.0 * (scan.Run.Count - 1)) * scan.Run.Period), scan.Run.Period) < RepeatingMismatch);
 
     private List<Sighting> Trains(Func<Marker, bool> wanted) =>
     [
