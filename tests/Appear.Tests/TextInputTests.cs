@@ -14,6 +14,7 @@ public class TextInputTests
     [InlineData("\"1,5\"\n\"-2\"\n\"0,25\"\n")]
     [InlineData("time;pulse\n0;1,5\n0,02;-2\n0,04;0,25\n")]
     [InlineData("resp,ppg\n9,1.5\n7,-2\n8,0.25\n")]
+    [InlineData("time,pulse\ns,-\n0,1.5\n0.02,-2\n0.04,0.25\n")]
     [InlineData("0 1.5\n1  -2\n2\t0.25\n")]
     [InlineData("1.5,\n-2,\n0.25,\n")]
     public void APulseColumnReadsHoweverItWasSaved(string text)
@@ -26,6 +27,8 @@ public class TextInputTests
     [InlineData("1\n2\noops\n3\n", "Line 3")]
     [InlineData("987\n1,023\n950\n", "thousands")]
     [InlineData("3 1\n1 2\n2 1\n", "which of its 2 columns")]
+    [InlineData("time,pulse\n0,#DIV/0!\n1,3\n2,2\n", "Line 2")]
+    [InlineData("time\n0\n0.02\n0.04\n", "unclear")]
     [InlineData("just words\n", "no column")]
     [InlineData("", "no column")]
     public void AnUnclearColumnIsRefused(string text, string cause)
@@ -53,7 +56,7 @@ public class TextInputTests
     [Theory]
     [InlineData("a.txt", "10\n12\nNaN\n14\n0\n16\n18\n")]
     [InlineData("a.txt", "10\n12\n\n14\n.\n16\n18\n")]
-    [InlineData("a.csv", "time,x,pupil\n0,5,10\n0.1,6,12\n0.2,5,\n0.3,6,14\n0.4,5,.\n0.5,6,16\n0.6,5,18\n")]
+    [InlineData("a.csv", "time,x,pupil\n0,5,10\n0.1,6,12\n0.2,5,\n,,\n \n0.3,6,14\n0.4,5,.\n0.5,6,16\n0.6,5,18\n")]
     [InlineData("a.tsv", "left pupil\tright pupil\n9\t11\n11\t\nn/a\t0\n0\t15\n\t\n15\t17\n17\t19\n")]
     [InlineData("a.asc", "** header\nMSG\t900 setup\nSAMPLES\tGAZE\tRIGHT\tRATE\t 500.00\n998 1 1 99 ...\n1000\t1.0\t2.0\t10.0\t...\nMSG\t1000 TRIGGER 1\n1002 1 2 12 ...\nSBLINK R 1004\n1004 . . 0.0 ...\n1006 1 2 14 ...\n1010 1 2 16 ...\n1012 1 2 18 ...\n")]
     [InlineData("a.asc", "SAMPLES GAZE LEFT RIGHT RATE 500\nMSG 0 trigger\n0 1 1 9 1 1 11\n2 1 1 11 . . 0\n4 . . 0 . . 0\n6 1 1 13 1 1 15\n8 . . . . . .\n10 1 1 15 1 1 17\n12 1 1 17 1 1 19\n")]

@@ -81,7 +81,7 @@ internal static class DelimitedText
     /// <summary>The rows under the first line that names the key column, each by column name in any case.</summary>
     public static List<Dictionary<string, string>> ReadRecords(string path, string key)
     {
-        string[] lines = [.. InputFiles.ReadLines(path).Where(line => line.Trim(' ', '\t', ',', ';', '"').Length > 0)];
+        string[] lines = [.. Rejoined(InputFiles.ReadLines(path)).Where(line => line.Trim(' ', '\t', ',', ';', '"').Length > 0)];
         for (var first = 0; first < lines.Length; first++)
         {
             var fits = "\t;,|".Select(delimiter => (Delimiter: delimiter, Names: Split(lines[first], delimiter)))
@@ -94,6 +94,25 @@ internal static class DelimitedText
         }
 
         throw InputFiles.Invalid(path, $"No line names a column '{key}'.", "Add a header line that does.");
+    }
+
+    /// <summary>A line break inside quotes belongs to its cell.</summary>
+    private static List<string> Rejoined(string[] lines)
+    {
+        var joined = new List<string>();
+        foreach (var line in lines)
+        {
+            if (joined.Count > 0 && int.IsOddInteger(joined[^1].AsSpan().Count('"')))
+            {
+                joined[^1] += "\n" + line;
+            }
+            else
+            {
+                joined.Add(line);
+            }
+        }
+
+        return joined.Count > 0 && int.IsOddInteger(joined[^1].AsSpan().Count('"')) ? [.. lines] : joined;
     }
 
     private static Dictionary<string, string> Record(string path, string[] names, string[] cells)

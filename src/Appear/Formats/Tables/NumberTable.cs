@@ -9,7 +9,7 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
 {
     private const int MostTitleLines = 50;
     private const char NoDelimiter = '\n';
-    private static readonly HashSet<string> MissingWords = new(["", ".", "nan", "n/a", "na", "#n/a", "null", "none", "-"], StringComparer.OrdinalIgnoreCase);
+    private static readonly HashSet<string> MissingWords = new(["", ".", "nan", "n/a", "na", "#n/a", "null", "none"], StringComparer.OrdinalIgnoreCase);
 
     /// <param name="keepBlankRows">Whether an empty line among the data is a row of missing values.</param>
     public static NumberTable Read(string path, bool keepBlankRows = false)
@@ -36,7 +36,18 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
             throw InputFiles.Invalid(path, Invariant($"Its lines hold from {rows.Min(row => row.Length)} to {width} values."), "Save it with one sample a line, and no spaces inside numbers.");
         }
 
-        var names = DelimitedText.Split(header, delimiter);
+        // Units may have a line of their own under the names.
+        string[][] headings = [.. lines.Take(title + 1).Select(line => DelimitedText.Split(line.Text, delimiter)).Where(cells => width > 1 && cells.Length == width).TakeLast(2)];
+        var names = headings is [var above, var below] ? [.. above.Zip(below, (name, unit) => $"{name} {unit}".Trim())] : DelimitedText.Split(header, delimiter);
+        if (headings.Length == 2 && headings[1].Any(cell => Numbers.Parse(cell) is not null))
+        {
+            throw InputFiles.Invalid(path, Invariant($"Line {lines[title].Number} is neither a header nor all numbers."), "Correct that line.");
+        }
+
+        // Among several columns, a row with nothing in it is spacing; a missing sample still has its time or its delimiters.
+        var hasClock = names.Any(name => name.Contains("time", StringComparison.OrdinalIgnoreCase));
+        body.RemoveAll(line => width > 1 && IsBlank(line.Text) && (hasClock || !line.Text.Contains(delimiter, StringComparison.Ordinal) || delimiter == ' '));
+        rows = body.Count == rows.Length ? rows : [.. body.Select(line => DelimitedText.Split(line.Text, delimiter))];
         var columns = Enumerable.Range(0, width).Select(column => (
             Name: column < names.Length && names.Length >= width - 1 ? names[column] : "",
             Values: ParseColumn(path, [.. rows.Select(row => column < row.Length ? row[column] : "")], row => body[row].Number))).ToList();
@@ -51,7 +62,7 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
     /// <summary>The one column that is named by any of the words or, failing that, the only one that is no clock or counter.</summary>
     public double[] Signal(params string[] words)
     {
-        var signals = Vectors.Indices(Columns.Length, column => Columns.Length == 1 || !IsRising(Columns[column]));
+        var signals = Vectors.Indices(Columns.Length, column => !IsRising(Columns[column]) || (Columns.Length == 1 && Named("time") is []));
         return (Named(words).Intersect(signals).ToArray(), signals) switch
         {
             ([var named], _) => Columns[named],
