@@ -9,14 +9,17 @@ BeforeAll {
 
     function New-UserFolder([string] $Name) {
         $own = New-Item -ItemType Directory (Join-Path $TestDrive $Name)
-        @{ OWN = "$own"; WORK = "$(New-Item -ItemType Directory (Join-Path $own 'work'))"; XDG_DATA_HOME = "$own"; CHECKOUT = $checkout }
+        $work, $data = New-Item -ItemType Directory (Join-Path $own 'work'), (Join-Path $own '.local/share')
+        @{ OWN = "$own"; WORK = "$work"; XDG_DATA_HOME = "$data"; PSModulePath = ''; CHECKOUT = $checkout }
     }
 }
 
 # On Windows the current user's module folder cannot be moved aside for a test.
 Describe 'Installing' -Skip:$IsWindows {
     It 'works from a local PSResource repository' {
+        # Install-PSResource goes by HOME, and must not touch the tester's own modules.
         $settings = New-UserFolder packaged
+        $settings.HOME = $settings.OWN
         $install = '$ErrorActionPreference = "Stop"; $feed = New-Item -ItemType Directory "$env:OWN/feed"; Copy-Item "$env:CHECKOUT/artifacts/Appear.*.nupkg" $feed
             Register-PSResourceRepository Lab -Uri $feed.FullName -Trusted; Install-PSResource Appear -Repository Lab; Remove-Item $feed -Recurse'
         $null = Wait-Pwsh (Start-Pwsh $install $settings)
