@@ -73,6 +73,14 @@ public class GradientTests
     }
 
     [Fact]
+    public void ASliceHarmonicOnTheMainsIsNotchedOnce()
+    {
+        var raw = Simulated(Minute with { SlicesPerVolume = 40, ClockError = 4e-5 }).Raw();
+        var notches = (double[])raw.Then(new GradientRemoval { Method = Method.Published, SlicesPerVolume = 40, MainsFrequency = 60 }).Resolved("NotchFrequency");
+        Assert.Equal([20.0, 26, 40, 60, 80], notches.Select(hertz => Math.Round(hertz, 1)));
+    }
+
+    [Fact]
     public void OneSliceAVolumeDoesNotNotchTheEegAway()
     {
         var run = Simulated(Minute);

@@ -5,6 +5,9 @@ internal static class Lines
 {
     public const double NotchWidthHertz = 1;
 
+    /// <summary>A slice harmonic can fall on the mains, and one notch serves both.</summary>
+    private const double SameLineHertz = 0.05;
+
     /// <summary>The pump of the scanner that the paper used.</summary>
     private const double VibrationHertz = 26;
 
@@ -43,6 +46,7 @@ internal static class Lines
         var mains = mainsGiven ?? (MainsStrength(likelier) > 1 ? likelier : method == Method.Published ? PaperMainsHertz : null);
         log.Infer("MainsFrequency", mains);
         var lines = slices.Append(VibrationHertz).Concat(Harmonics(mains, highest)).Where(hertz => hertz <= highest);
-        return [.. lines.Where(hertz => method == Method.Published || hertz == mainsGiven || Strength(hertz) > 1).Select(hertz => Math.Round(hertz, 3)).Distinct().Order()];
+        double[] present = [.. lines.Where(hertz => method == Method.Published || hertz == mainsGiven || Strength(hertz) > 1).Select(hertz => Math.Round(hertz, 3)).Order()];
+        return [.. present.Where((hertz, i) => i == 0 || hertz - present[i - 1] > SameLineHertz)];
     }
 }
