@@ -73,7 +73,8 @@ Describe 'One run' {
     }
 
     It 'is done again for another recipe, keeping an edited table aside' {
-        (Get-Content $table) -replace "^1`tBlink`tPartial", "1`tBlink`tNone" | Set-Content $table
+        # The two edits leave the file's size as it was.
+        (Get-Content $table -Raw) -replace "(?m)^1`tBlink`tPartial", "1`tBlink`tNone" -replace "(?m)^3`tBrain`tNone", "3`tBrain`tPartial" | Set-Content $table -NoNewline
         (Invoke-Appear study/s01 -Recipe Task -Destination $out).Status | Should -Be Done
         Get-Content $out/subj1_EEG_components.previous.tsv -Raw | Should -Match "1`tBlink`tNone"
     }

@@ -35,6 +35,19 @@ internal sealed class CohortRun(PlannedRun plan, string root, bool force)
 
     private static string Digest(Choice[] choices) => PlannedRun.Hash(string.Join(';', choices.Order()));
 
+    /// <summary>Whether a table still has the choices that were written. One that no longer reads has been edited too.</summary>
+    private static bool Holds(string table, string? digest)
+    {
+        try
+        {
+            return Digest(ComponentTable.Read(table)) == digest;
+        }
+        catch (AppearException)
+        {
+            return false;
+        }
+    }
+
     private string Full(string relative) => Path.GetFullPath(relative, root);
 
     private string Relative(string path) => Path.GetRelativePath(root, path).Replace(Path.DirectorySeparatorChar, '/');
@@ -82,13 +95,13 @@ internal sealed class CohortRun(PlannedRun plan, string root, bool force)
     /// <summary>Under a new recipe or input the components are others, so an old choice cannot apply. It is set aside, not lost.</summary>
     private void KeepEditedTables(RunState? outdated)
     {
-        foreach (var table in (outdated?.Scans ?? []).Select(scan => scan.Table).OfType<string>().Where(table => File.Exists(Full(table))))
+        foreach (var scan in (outdated?.Scans ?? []).Where(scan => scan.Table is not null && File.Exists(Full(scan.Table))))
         {
-            var text = InputFiles.ReadText(Full(table));
-            var size = outdated!.Outputs.FirstOrDefault(output => output.Path == table).Bytes;
-            if (text.Contains(Components.ComponentOverride.Reason, StringComparison.Ordinal) || new FileInfo(Full(table)).Length != size)
+            var table = Full(scan.Table!);
+            var text = InputFiles.ReadText(table);
+            if (text.Contains(Components.ComponentOverride.Reason, StringComparison.Ordinal) || !Holds(table, scan.Choices))
             {
-                SaveText(Full(Path.ChangeExtension(table, ".previous.tsv")), text);
+                SaveText(Path.ChangeExtension(table, ".previous.tsv"), text);
                 log.Append("Warning: the recipe, an input or Appear has changed, so the edited component table no longer applies. It is kept as .previous.tsv.\n");
             }
         }
