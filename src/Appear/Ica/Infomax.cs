@@ -10,6 +10,9 @@ internal static class Infomax
 {
     private const int StartingSteps = 8, Memory = 7, LineSearchHalvings = 8;
 
+    /// <summary>The Hessian only guides the search and costs a third of a pass, so one serves this many iterations.</summary>
+    private const int IterationsPerHessian = 3;
+
     /// <summary>The smallest eigenvalue allowed in the Hessian's 2 × 2 blocks.</summary>
     private const double LeastCurvature = 0.01;
 
@@ -30,21 +33,25 @@ internal static class Infomax
             Tiles.Pack(whitened, index, tile);
             return tile;
         });
-        Point At(Matrix unmixing) => new(unmixing, Algebra.Product(unmixing, unmixing.Transpose()), unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot))), InfomaxPass.Over(tiles, samples, unmixing));
+        Point Pass(Matrix unmixing, bool withCurvature) => new(
+            unmixing, Algebra.Product(unmixing, unmixing.Transpose()), unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot))), InfomaxPass.Over(tiles, samples, unmixing, withCurvature));
 
-        var point = At(RandomRotation(n, seed));
-        for (var step = 0; step < StartingSteps; step++)
+        var point = Pass(RandomRotation(n, seed), withCurvature: false);
+        for (var step = 1; step <= StartingSteps; step++)
         {
-            point = At(FixedPointStep(point));
+            point = Pass(FixedPointStep(point), withCurvature: step == StartingSteps);
         }
 
         var signs = Signs(point, Vectors.Table(n, _ => 1));
         var gradient = Gradient(point, signs);
         List<double> gradients = [Largest(gradient)];
         var memory = new List<(Matrix Step, Matrix Change)>();
+        var curved = point;
+        Point At(Matrix unmixing) => Pass(unmixing, withCurvature: gradients.Count % IterationsPerHessian == 0);
         while (gradients[^1] > tolerance && gradients.Count <= mostIterations)
         {
-            var step = -Direction(gradient, Hessian(point, signs), memory);
+            curved = point.Means.Curvature is null ? curved : point;
+            var step = -Direction(gradient, Hessian(curved, signs), memory);
             var next = Descend(point, ref step, signs, At);
             if (next is null && memory.Count == 0)
             {
@@ -102,7 +109,7 @@ internal static class Infomax
     /// <summary>hᵢⱼ = E[ψ′(yᵢ) yⱼ²], raised until each block [hᵢⱼ 1; 1 hⱼᵢ] is positive definite.</summary>
     private static Matrix Hessian(Point point, double[] signs)
     {
-        var h = Algebra.Build(signs.Length, signs.Length, (i, j) => point.Covariance.At(j, j) + (signs[i] * point.Means.Curvature.At(i, j)));
+        var h = Algebra.Build(signs.Length, signs.Length, (i, j) => point.Covariance.At(j, j) + (signs[i] * point.Means.Curvature!.At(i, j)));
         return Algebra.Build(signs.Length, signs.Length, (i, j) =>
         {
             double a = h.At(i, j), b = h.At(j, i);

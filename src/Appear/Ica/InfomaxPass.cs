@@ -5,16 +5,16 @@ namespace Appear.Ica;
 
 /// <summary>The means over all samples that extended Infomax needs at one unmixing matrix, with y = W x and t = tanh y.</summary>
 /// <param name="Score">E[tᵢ yⱼ]</param>
-/// <param name="Curvature">E[(1 − tᵢ²) yⱼ²]</param>
+/// <param name="Curvature">E[(1 − tᵢ²) yⱼ²], where it was asked for</param>
 /// <param name="LogCosh">E[log cosh yᵢ]</param>
 /// <param name="Slope">E[1 − tᵢ²]</param>
-internal sealed record InfomaxPass(Matrix Score, Matrix Curvature, double[] LogCosh, double[] Slope)
+internal sealed record InfomaxPass(Matrix Score, Matrix? Curvature, double[] LogCosh, double[] Slope)
 {
     /// <summary>A product of this many factors from 1 to 2 still fits a float, so one logarithm serves them all.</summary>
     private const int FactorsPerLogarithm = 100;
 
     /// <param name="tiles">The whitened samples; the zeros that pad the last tile add nothing to any sum.</param>
-    public static InfomaxPass Over(float[][] tiles, int samples, Matrix unmixing)
+    public static InfomaxPass Over(float[][] tiles, int samples, Matrix unmixing, bool withCurvature)
     {
         int n = unmixing.RowCount, rows = Tiles.Padded(n), square = rows * rows, size = rows * Tiles.Width;
         var weights = Tiles.Weights(unmixing);
@@ -34,11 +34,14 @@ internal sealed record InfomaxPass(Matrix Score, Matrix Curvature, double[] LogC
                 partial[(2 * square) + rows + row] += Square(y.Slice(row * Tiles.Width, Tiles.Width), t[(row * Tiles.Width)..]);
             }
 
-            Tiles.AddProducts(t, y, partial.AsSpan(square));
+            if (withCurvature)
+            {
+                Tiles.AddProducts(t, y, partial.AsSpan(square));
+            }
         });
         return new(
             Algebra.Build(n, n, (i, j) => sums[(i * rows) + j] / samples),
-            Algebra.Build(n, n, (i, j) => sums[square + (i * rows) + j] / samples),
+            withCurvature ? Algebra.Build(n, n, (i, j) => sums[square + (i * rows) + j] / samples) : null,
             Vectors.Table(n, i => sums[(2 * square) + i] / samples),
             Vectors.Table(n, i => 1 - (sums[(2 * square) + rows + i] / samples)));
     }
