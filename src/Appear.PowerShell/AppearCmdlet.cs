@@ -65,7 +65,6 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
 
     private protected T[] Attempt<T>(object? target, string? path, Func<StepLog, IEnumerable<T>> work)
     {
-        WarmUp.Start();
         pipelineThread = Environment.CurrentManagedThreadId;
         var name = Path.GetFileName(path) ?? MyInvocation.MyCommand.Name;
         var progress = new ProgressRecord(activity, MyInvocation.MyCommand.Name, name.Length > 0 ? name : ".");
