@@ -59,6 +59,7 @@ Describe 'The main pipeline' {
     It 'shows a recording in brief, and labelled components as a table' {
         Import-BrainVision subj1_EEG.vhdr | Out-String | Should -Match '31 Eeg, 1 Ecg'
         $eeg | Out-String | Should -Match '(?s)Number.+Label.+1 +Blink'
+        $eeg | Get-EegSpectrum | Out-String | Should -Not -Match '\d{8}'
         $eeg | Remove-ArtifactComponent | Out-String | Should -Match 'History.+Import-BrainVision'
     }
 }
