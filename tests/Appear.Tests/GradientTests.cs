@@ -35,6 +35,17 @@ public class GradientTests
         AtLeast(Residue(synced, synced.Raw().Then(new GradientRemoval())) - 1, Residue(drifting, drifting.Raw().Then(new GradientRemoval())));
     }
 
+    [Theory]
+    [InlineData(2.4, 40, 0)]
+    [InlineData(0.3, 5, 0.02)]
+    public void AShortRepeatDoesNotFoldTheBcgIntoTheFastBands(double repetitionTime, int slices, double gap)
+    {
+        var run = Simulated(Minute with { RepetitionTime = repetitionTime, SlicesPerVolume = slices, GapSeconds = gap, ClockError = 3e-5, BcgScale = 2 });
+        var cleaned = run.Raw().Then(new GradientRemoval { NoFilter = true });
+        double Fast(EegRecording eeg) => Spectrum.Mean(Snapshot.SpectraOf(eeg.Samples.Rows().At(eeg.EegChannels), 250, [(eeg.IndexOf(10), eeg.IndexOf(60))])).Power(21, 31);
+        Assert.InRange(Fast(cleaned) / Fast(run.WithoutGradient), 0.97, 1.03);
+    }
+
     [Fact]
     public void AnEpochIsKeptOutOfItsOwnTemplate()
     {

@@ -8,6 +8,9 @@ namespace Appear.Gradient;
 /// </summary>
 internal sealed class AdaptiveGradient
 {
+    /// <summary>In a shorter epoch the BCG leaks into the artifact's harmonics, and passes for a change of its size.</summary>
+    private const double LeastEpochSeconds = 0.75;
+
     /// <summary>An epoch holds a movement if its power in this band is this many times the median epoch's.</summary>
     private const double MovementLowHertz = 0.5, MovementHighHertz = 7, MovementRatio = 2;
 
@@ -46,12 +49,15 @@ internal sealed class AdaptiveGradient
         still = StillEpochs();
     }
 
+    /// <summary>Short volumes are joined, unless they may be uneven and each need aligning.</summary>
+    public static VolumeEpochs EpochsOf(EegRecording recording) => VolumeEpochs.Of(recording, MayBeUneven(recording.Scan!.Jitter) ? 0 : LeastEpochSeconds);
+
     /// <summary>Changes the rows in place.</summary>
     /// <param name="jitter">Seconds by which the triggers strayed from the onsets.</param>
     public static void Subtract(float[][] rows, double origin, double rate, VolumeEpochs epochs, double highestHertz, double jitter, int neighbours, StepLog log)
     {
         var model = new AdaptiveGradient(rows, origin, rate, epochs, highestHertz);
-        if (jitter > ShiftLimitSeconds / 2)
+        if (MayBeUneven(jitter))
         {
             model.AlignCoarsely(jitter + ShiftLimitSeconds);
         }
@@ -70,6 +76,8 @@ internal sealed class AdaptiveGradient
             }
         });
     }
+
+    private static bool MayBeUneven(double jitter) => jitter > ShiftLimitSeconds / 2;
 
     private static float[] Times(float[] values, float[] weights)
     {

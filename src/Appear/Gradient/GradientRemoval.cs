@@ -67,7 +67,7 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         ScanFinder.Report(input.Scan!, quiet);
         quiet.Resolved.ToList().ForEach(pair => log.Resolved[pair.Key] = pair.Value);
 
-        var epochs = VolumeEpochs.Of(input);
+        var epochs = Method == Method.Adaptive ? AdaptiveGradient.EpochsOf(input) : VolumeEpochs.Of(input);
         var decimator = new Decimator(input.SampleRate, rate / 2);
         var (result, clipping) = Subtracted(input, epochs, decimator, rate, log);
         var rows = result.Samples.Rows();

@@ -9,9 +9,12 @@ internal sealed record VolumeEpochs(double[] Onsets, double Period, double Start
 
     public int Count => Onsets.Length;
 
-    public static VolumeEpochs Of(EegRecording recording)
+    /// <param name="leastSeconds">Shorter volumes are joined into epochs at least this long.</param>
+    public static VolumeEpochs Of(EegRecording recording, double leastSeconds = 0)
     {
         var scan = recording.Scan!;
+        var joined = Math.Clamp((int)Math.Ceiling(leastSeconds / scan.Period), 1, Math.Max(1, scan.Onsets.Count / (2 * LeastWhole)));
+        scan = scan with { Onsets = [.. scan.Onsets.Where((_, volume) => volume % joined == 0)], Period = joined * scan.Period };
         double start = Math.Max(recording.Start, scan.ArtifactStart ?? scan.Start), end = Math.Min(recording.End, scan.End), slack = 1 / recording.SampleRate;
         var before = Math.Max(0, (int)Math.Ceiling((scan.Start - start - slack) / scan.Period));
         double[] onsets = [.. Vectors.Table(before, k => scan.Start - ((before - k) * scan.Period)).Concat(scan.Onsets).Where(onset => onset < end && onset + scan.Period > start)];

@@ -194,9 +194,9 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
             return (slices.Every(block), block, true);
         }
 
-        // Any whole number of repeats cleans equally well, and whole samples suit the published method.
+        // Any whole number of repeats near the usual length will do, and whole samples suit the published method.
         var epoch = Enumerable.Range(1, Math.Max(1, (int)(LongestTrSeconds / slices.Period / block))).Select(n => n * block)
-            .MinBy(n => Math.Abs((n * slices.Period) - UsualEpochSeconds) + (Math.Abs(Math.IEEERemainder(n * slices.Period * segment.SampleRate, 1)) < 0.01 ? 0 : LongestTrSeconds));
+            .MinBy(n => Math.Abs((n * slices.Period) - UsualEpochSeconds) + (Math.Abs(Math.IEEERemainder(n * slices.Period * segment.SampleRate, 1)) < 0.01 ? 0 : UsualEpochSeconds - ShortestTrSeconds));
         return (slices.Every(epoch), null, false);
     }
 
