@@ -95,6 +95,26 @@ public class ScanTimingTests
         AtLeast(12, Residue(run, cleaned));
     }
 
+    [Theory]
+    [InlineData(1000, 2.5, 36)]
+    [InlineData(1000, 2.0004, 37)]
+    [InlineData(500, 2.201, 36)]
+    public void DownsampledDataKeepsItsSlicesAndItsLastVolume(double rate, double repetitionTime, int slices)
+    {
+        var run = Simulated(Short with { RepetitionTime = repetitionTime, SlicesPerVolume = slices, ClockError = 6e-5 });
+        var scan = Marked(run, Onsets(run)).Then(new RateChange { SampleRate = rate }).Then(new ScanFinder()).Scan;
+        Assert.Equal(slices, scan.SlicesPerVolume);
+        Assert.Equal(scan.Onsets[^1] + scan.Period, scan.End, 0.01);
+    }
+
+    [Fact]
+    public void AGapUnderTwoSamplesStillSetsTheEpoch()
+    {
+        var run = Simulated(Short with { RepetitionTime = 1.6803, SlicesPerVolume = 28, GapSeconds = 0.003 });
+        var scan = run.Raw().Then(new RateChange { SampleRate = 500 }).Then(new GradientRemoval()).Scan;
+        Assert.Equal(1.6803, scan.Period, 1e-3);
+    }
+
     [Fact]
     public void MultibandSlicesShareAnExcitation()
     {

@@ -22,6 +22,9 @@ internal sealed class ArtifactProbe(EegRecording recording)
     private const double LongestRepeatSeconds = 10, SampleSeconds = 6, BinSeconds = 0.02, LongestSilenceSeconds = 3;
     private const double LeastCorrelation = 0.6, ActiveShare = 0.25;
 
+    /// <summary>Lags are tried at least this finely. At a low rate a slice's peak can fall between samples, and every second slice pass for the rhythm.</summary>
+    private const double LeastLagRateHertz = 4000;
+
     /// <summary>Slices that differ by less than this share of their power count as identical.</summary>
     private const double IdenticalMismatch = 1e-3;
 
@@ -75,11 +78,12 @@ internal sealed class ArtifactProbe(EegRecording recording)
             return null;
         }
 
-        var likeness = Likeness(signal, length);
-        var lags = Peaks.Find(likeness, LeastCorrelation, (int)(ShortestLagSeconds * Rate)).Where(lag => lag >= ShortestLagSeconds * Rate).ToArray();
-        var near = lags.Where(lag => lag <= LongestSliceSeconds * Rate).ToArray();
-        var slice = near.Length == 0 ? (double?)null
-            : Align(signal.AsSpan(0, length), signal, Peaks.Refine(likeness, near.First(lag => likeness[lag] >= 0.85 * near.Max(other => likeness[other])))).Lag / Rate;
+        var lagRate = Rate * Math.Ceiling(LeastLagRateHertz / Rate);
+        var likeness = Likeness(signal, length, lagRate / Rate);
+        (double Lag, double Mismatch) Fit(int peak) => Align(signal.AsSpan(0, length), signal, Peaks.Refine(likeness, peak) * Rate / lagRate);
+        var lags = Peaks.Find(likeness, LeastCorrelation, (int)(ShortestLagSeconds * lagRate)).Where(lag => lag >= ShortestLagSeconds * lagRate).ToArray();
+        var near = lags.Where(lag => lag <= LongestSliceSeconds * lagRate).ToArray();
+        var slice = near.Length == 0 ? (double?)null : Fit(near.First(lag => likeness[lag] >= 0.85 * near.Max(other => likeness[other]))).Lag / Rate;
         if (lags.Length == 0 || slice < ShortestSliceSeconds)
         {
             return null;
@@ -89,7 +93,7 @@ internal sealed class ArtifactProbe(EegRecording recording)
         {
             var best = lags.Max(lag => likeness[lag]);
             int[] strong = [.. lags.Where(lag => likeness[lag] >= 0.9 * best)];
-            var fits = Work.Map(strong.Length, i => Align(signal.AsSpan(0, length), signal, Peaks.Refine(likeness, strong[i])));
+            var fits = Work.Map(strong.Length, i => Fit(strong[i]));
             var closest = fits.Min(fit => fit.Mismatch);
             volume = fits.First(fit => fit.Mismatch <= (1.3 * closest) + IdenticalMismatch).Lag / Rate;
         }
@@ -128,7 +132,8 @@ internal sealed class ArtifactProbe(EegRecording recording)
     public double ActiveSeconds(double onset, double modelOnset, double period, bool fromEnd, double expected)
     {
         const double LeastGain = 0.003;
-        float[] epoch = Read(onset, period), model = Read(modelOnset, period);
+        double Fraction(double time) => (time - recording.TimeOf(recording.IndexOf(time))) * Rate;
+        float[] epoch = Read(onset, period), model = SincKernel.Interpolator.Read(Read(modelOnset, period), Fraction(modelOnset) - Fraction(onset), epoch.Length);
         double cost = 0, lowest = 0, atExpected = 0;
         var best = 0;
         for (var i = 1; i <= epoch.Length; i++)
@@ -143,7 +148,7 @@ internal sealed class ArtifactProbe(EegRecording recording)
     }
 
     /// <summary>The correlation of the signal's start with the signal at every lag.</summary>
-    private static float[] Likeness(float[] signal, int length)
+    private static float[] Likeness(float[] signal, int length, double lagsPerSample)
     {
         var products = Fft.Correlate(signal, signal[..length]);
         var likeness = new float[signal.Length - length];
@@ -154,7 +159,14 @@ internal sealed class ArtifactProbe(EegRecording recording)
             energy += ((double)signal[lag + length] * signal[lag + length]) - ((double)signal[lag] * signal[lag]);
         }
 
-        return likeness;
+        return lagsPerSample > 1 ? Upsampled(likeness, lagsPerSample) : likeness;
+    }
+
+    private static float[] Upsampled(float[] values, double factor)
+    {
+        var fine = new float[(int)(values.Length * factor)];
+        SincKernel.Interpolator.Read(values, 0, 1 / factor, fine);
+        return fine;
     }
 
     /// <summary>One Gauss-Newton step from a lag that is right to a fraction of a sample, and the mismatch left after it.</summary>

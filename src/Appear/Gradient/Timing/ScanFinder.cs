@@ -187,8 +187,10 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
             return (slices.Every(only), only, true);
         }
 
+        // A gap between volumes that is too short to show in the triggers still shows in the signal.
         var block = seen.Source == ScanSearch.SignalSource ? seen.SliceBlock
-            : new ArtifactProbe(segment).RhythmOf(slices.First, Math.Min(slices.End, segment.End)) is { HasGap: false } rhythm ? rhythm.Excitations : 1;
+            : new ArtifactProbe(segment).RhythmOf(slices.First, Math.Min(slices.End, segment.End)) is { } rhythm
+                && (!rhythm.HasGap || ScanSearch.IsSame(rhythm.Repeat, rhythm.Excitations * slices.Period)) ? rhythm.Excitations : 1;
         if (block * slices.Period >= 2 * ShortestTrSeconds && segment.SampleRate >= AliasFreeRateHertz)
         {
             return (slices.Every(block), block, true);
