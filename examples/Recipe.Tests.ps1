@@ -23,9 +23,15 @@ Describe 'Our recipe' {
         $result.Status | Should -Be Done
     }
 
-    It 'removes the same eye and muscle components' {
-        $removed = $components | Where-Object { $_.removal -ne 'None' -and $_.label -in 'Blink', 'Saccade', 'Muscle' }
-        ($removed | ForEach-Object { "$($_.component) $($_.label)" }) -join ', ' | Should -Be '1 Blink, 5 Saccade, 6 Muscle'
+    # Components are known by label and size, because those of similar size can change places on another processor.
+    It 'removes the same <Label> component' -ForEach @(
+        @{ Label = 'Blink'; VariancePercent = 31.5 }
+        @{ Label = 'Saccade'; VariancePercent = 4.5 }
+        @{ Label = 'Muscle'; VariancePercent = 3.5 }
+    ) {
+        $removed = @($components | Where-Object { $_.label -eq $Label -and $_.removal -ne 'None' })
+        $removed.Count | Should -Be 1
+        [Math]::Abs([double] $removed[0].variance_percent - $VariancePercent) | Should -BeLessThan 0.5
     }
 
     It 'keeps the quality within limits' {
