@@ -9,7 +9,7 @@ internal sealed record IcaFit() : Stage(Name)
     private const double FitHighPassHertz = 0.5;
 
     /// <summary>Adaptive thins the samples, whose neighbours say nearly the same, down to this many or this many for each weight.</summary>
-    private const int EnoughSamples = 50_000, EnoughSamplesPerWeight = 25;
+    private const int EnoughSamples = 25_000, EnoughSamplesPerWeight = 25;
 
     /// <summary>With fewer samples than this for each weight, ICA is warned of; with fewer than one, refused.</summary>
     private const int FewSamplesPerWeight = 10;
