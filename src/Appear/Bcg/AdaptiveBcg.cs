@@ -68,15 +68,7 @@ internal static class AdaptiveBcg
         {
             Work.For(residual.Length, channel =>
             {
-                using var masked = new Scratch<float>(calm.Length);
-                residual[channel].CopyTo(masked.Span);
-                Epochs.Multiply(masked.Span, calm);
-                var sum = new float[length];
-                foreach (var centre in centres)
-                {
-                    Epochs.Take(sum, masked.Span, centre - before);
-                }
-
+                var (sum, _) = CalmSum(residual[channel], calm, centres, before, length, 1);
                 var step = normal.Solve(Algebra.FromColumns([sum.ToDoubles()])).Column(0).ToSingles();
                 Vectors.AddScaled(mean[channel], step, 1);
                 Array.ForEach(centres, centre => Epochs.Put(residual[channel], step, centre - before, -1));
@@ -85,6 +77,21 @@ internal static class AdaptiveBcg
         }
 
         return (mean, calm);
+    }
+
+    /// <summary>The weighted sum of the epochs around some events, and the signal's mean power, both without the movements.</summary>
+    private static (float[] Sum, double Power) CalmSum(float[] signal, float[] calm, double[] events, int before, int length, double weight)
+    {
+        using var masked = new Scratch<float>(calm.Length);
+        signal.CopyTo(masked.Span);
+        Epochs.Multiply(masked.Span, calm);
+        var sum = new float[length];
+        foreach (var position in events)
+        {
+            Epochs.Take(sum, masked.Span, position - before, weight);
+        }
+
+        return (sum, Vectors.Energy(masked.Span) / calm.Length);
     }
 
     /// <summary>
@@ -107,17 +114,9 @@ internal static class AdaptiveBcg
         var smoothing = new ZeroPhaseFilter(rate).Pass(0, HighestHertz);
         Work.For(residual.Length, channel =>
         {
-            using var masked = new Scratch<float>(calm.Length);
-            residual[channel].CopyTo(masked.Span);
-            Epochs.Multiply(masked.Span, calm);
-            var mean = new float[length];
-            foreach (var onset in volumes)
-            {
-                Epochs.Take(mean, masked.Span, onset - (edge / 2), 1.0 / volumes.Length);
-            }
-
+            var (mean, power) = CalmSum(residual[channel], calm, volumes, edge / 2, length, 1.0 / volumes.Length);
             mean = smoothing.Apply(mean);
-            var chance = Vectors.Energy(masked.Span) / calm.Length / volumes.Length;
+            var chance = power / volumes.Length;
             var gain = Math.Max(0, 1 - Stats.Ratio(chance, Vectors.Energy(mean) / length));
             Epochs.Multiply(mean, fade);
             Array.ForEach(volumes, onset => Epochs.Put(residual[channel], mean, onset - (edge / 2), -gain));
