@@ -1,43 +1,5 @@
 namespace Appear;
 
-/// <summary>The stable ids of everything that can go wrong. Scripts match on the names.</summary>
-public enum ErrorId
-{
-    FileNotFound,
-    FileUnreadable,
-    FileChanged,
-    UnsupportedFormat,
-    InvalidFile,
-    TruncatedData,
-    NonFiniteSamples,
-    LimitExceeded,
-    InvalidParameter,
-    StageOutOfOrder,
-    ChannelNotFound,
-    PositionsMissing,
-    MarkerNotFound,
-    NotEnoughData,
-    ScanNotFound,
-    ScanTimingAmbiguous,
-    PulseLogNotFound,
-    PulseLogAmbiguous,
-    PulseLogMismatch,
-    HeartbeatsNotFound,
-    OutputExists,
-    OutputIsInput,
-    WriteFailed,
-    InvalidRecipe,
-    NewerFormat,
-    QualityLimit,
-    RunFailed,
-    SlurmFailed,
-    SliceTimingUnknown,
-    VolumeCountMismatch,
-    GeometryMismatch,
-    PupilDataMissing,
-    Unexpected,
-}
-
 /// <summary>A fault that the user can act on: the file, the cause and the remedy.</summary>
 public sealed class AppearException : Exception
 {

@@ -10,6 +10,7 @@ using Appear.Ica;
 using Appear.Reports;
 using Appear.Tests.Support;
 using Appear.Vigilance;
+using Appear.Quality;
 
 namespace Appear.Tests;
 
@@ -18,7 +19,7 @@ public class AnalysisTests
     [Fact]
     public void ASoundRunIsGood()
     {
-        var quality = Quality.Of(UsualCleaned);
+        var quality = QualityMeasure.Of(UsualCleaned);
         Assert.True(quality is { Verdict: QualityVerdict.Good, SliceDropDecibels: > 30, BeatLockedPercent: < 5, AlphaKept: > 0.95, ScannerOffDecibels: < 5, ComponentsRemoved: > 2 }, quality.ToString());
     }
 
@@ -27,12 +28,12 @@ public class AnalysisTests
     [InlineData(Method.Adaptive, 2.03)]
     [InlineData(Method.Published, 2.5)]
     public void AWrongTrIsBad(Method method, double tr) =>
-        Assert.Equal(QualityVerdict.Bad, Quality.Of(Usual.Raw().Then(new GradientRemoval { RepetitionTime = tr, Method = method })).Verdict);
+        Assert.Equal(QualityVerdict.Bad, QualityMeasure.Of(Usual.Raw().Then(new GradientRemoval { RepetitionTime = tr, Method = method })).Verdict);
 
     [Fact]
     public void WrongHeartbeatsAreBad()
     {
-        var quality = Quality.Of(Usual.Raw().Then(new GradientRemoval(), new HeartbeatFinder { Time = Simulated(new() { Seed = 5 }).Subject.Beats }, new BcgRemoval(), new IcaFit(), new ComponentLabelling()));
+        var quality = QualityMeasure.Of(Usual.Raw().Then(new GradientRemoval(), new HeartbeatFinder { Time = Simulated(new() { Seed = 5 }).Subject.Beats }, new BcgRemoval(), new IcaFit(), new ComponentLabelling()));
         Assert.Equal(QualityVerdict.Bad, quality.Verdict);
         Assert.Contains("heartbeats used are not", quality.Reasons, StringComparison.Ordinal);
     }

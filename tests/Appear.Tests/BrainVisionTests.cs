@@ -2,6 +2,7 @@ using System.Text;
 using Appear.Editing;
 using Appear.Formats;
 using Appear.Tests.Support;
+using Appear.Gradient;
 
 namespace Appear.Tests;
 

@@ -210,7 +210,7 @@ public class CleaningTests
     {
         var matrix = MatArray.Read(Outside.Data("bcg/m.mat"))["m"];
         var rows = Vectors.Zeros(matrix.Shape[0], matrix.Shape[1]);
-        SampleSource.Scatter(matrix.Singles ?? matrix.Doubles.ToSingles(), rows, 0);
+        Frames.Scatter(matrix.Singles ?? matrix.Doubles.ToSingles(), rows, 0);
         var cycle = new CardiacCycle([664, 1728, 2729], 1000, new ZeroPhaseFilter(1000).Pass(1, 20).Apply(rows[..30]));
         Assert.InRange(cycle.PeakLag, 100, 450);
     }
@@ -223,7 +223,7 @@ public class CleaningTests
         return input.WithRow("CP5", loose).Then(new IcaFit());
     });
 
-    private static bool IsAlpha(Component component) => new SpectrumTests(component.Portrait.Spectrum).PeaksInAlpha().Holds;
+    private static bool IsAlpha(Component component) => new SpectrumCriteria(component.Portrait.Spectrum).PeaksInAlpha().Holds;
 
     private static EegRecording WithBeats(float[][] rows, double delay = 0) => Recording(250, string.Join(' ', SimulatedSubject.Names), rows).Filtered() with
     {

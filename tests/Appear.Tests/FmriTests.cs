@@ -7,6 +7,7 @@ using Appear.Ica;
 using Appear.Simulation;
 using Appear.Tests.Support;
 using Appear.Vigilance;
+using Appear.Components;
 
 namespace Appear.Tests;
 
@@ -45,7 +46,7 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
         var labelled = nodding.Decomposed.Then(new MotionLabelling { Method = method });
         var artifacts = labelled.Then(new Components.ComponentLabelling()).Components;
         Assert.Contains(artifacts, component => component.Label == ComponentLabel.Blink);
-        Assert.DoesNotContain(labelled.MotionComponents, chosen => artifacts[chosen.Number - 1].Label == ComponentLabel.Blink || new Components.SpectrumTests(chosen.Portrait.Spectrum).PeaksInAlpha().Holds);
+        Assert.DoesNotContain(labelled.MotionComponents, chosen => artifacts[chosen.Number - 1].Label == ComponentLabel.Blink || new Components.SpectrumCriteria(chosen.Portrait.Spectrum).PeaksInAlpha().Holds);
         var quality = Measured(new FmriCorrection().Save(labelled, folder.Path, force: false, new()).FullName, new() { NoRegistration = true });
         Assert.InRange(quality.AdjustedChangePercent.Value, leastPercent, quality.TsnrChangePercent.Value - 1);
     }
@@ -198,7 +199,7 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
         var sds = Array.ConvertAll(series, volumes => Voxels.Moments(volumes).Sd);
         bool Finds(int study, float effect)
         {
-            var test = new ClusterTest(
+            var test = new ClusterPermutation(
                 [.. series.Select((volumes, subject) =>
                 {
                     var regressor = Algebra.Orthonormal([Vectors.Table(Volumes, _ => 1), Noise(Volumes, 5000 + (study * Subjects) + subject).ToDoubles()])[1];

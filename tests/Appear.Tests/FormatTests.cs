@@ -8,6 +8,8 @@ using Appear.Formats.Mri;
 using Appear.Simulation;
 using Appear.Tests.Support;
 using CsCheck;
+using Appear.Gradient;
+using Appear.Formats.Montages;
 
 namespace Appear.Tests;
 

@@ -4,6 +4,7 @@ using Appear.Gradient.Timing;
 using Appear.Heartbeats;
 using Appear.Simulation;
 using Appear.Tests.Support;
+using Appear.Gradient;
 
 namespace Appear.Tests;
 

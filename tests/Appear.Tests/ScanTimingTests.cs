@@ -5,6 +5,7 @@ using Appear.Gradient;
 using Appear.Gradient.Timing;
 using Appear.Simulation;
 using Appear.Tests.Support;
+using Appear.Formats.Bids;
 
 namespace Appear.Tests;
 

@@ -2,6 +2,7 @@ using System.IO.Compression;
 using Appear.Formats.Physio;
 using Appear.Tests.Support;
 using Appear.Vigilance;
+using Appear.Gradient;
 
 namespace Appear.Tests;
 

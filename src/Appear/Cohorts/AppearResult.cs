@@ -1,4 +1,5 @@
 using Appear.Analysis;
+using Appear.Components;
 
 namespace Appear.Cohorts;
 

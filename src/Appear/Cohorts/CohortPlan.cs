@@ -7,20 +7,6 @@ using Appear.Recipes;
 
 namespace Appear.Cohorts;
 
-/// <summary>One file, and what is to be done with it.</summary>
-/// <param name="Name">Its folders below the inputs' common one, and its stem, with forward slashes on every system.</param>
-internal sealed record PlannedRun(string Source, string Name, AppearRecipe Recipe)
-{
-    /// <summary>Changes whenever the same inputs could give other outputs. Limits and names change none.</summary>
-    public string Key => Hash(new Json
-    {
-        ["version"] = Provenance.ModuleVersion,
-        ["steps"] = Recipe.Steps.Select(step => new Json { [step.Name] = OptionValues.Of(step.Options) }),
-    }.ToString());
-
-    public static string Hash(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)))[..32];
-}
-
 /// <summary>Turns files, folders, BIDS roots and manifests into runs.</summary>
 internal static class CohortPlan
 {
@@ -73,7 +59,7 @@ internal static class CohortPlan
         {
             var fits = Array.FindAll(known, item => new[] { item.Parameter, $"{item.Step}.{item.Parameter}" }.Contains(column, StringComparer.OrdinalIgnoreCase));
             var isQualified = column.Contains('.', StringComparison.Ordinal);
-            var hint = OptionValues.Suggest(column, known.Select(item => isQualified ? $"{item.Step}.{item.Parameter}" : item.Parameter).Distinct());
+            var hint = Spelling.Suggest(column, known.Select(item => isQualified ? $"{item.Step}.{item.Parameter}" : item.Parameter).Distinct());
             if (fits is [] && !isQualified && !hint.EndsWith('?'))
             {
                 log.Warn($"The column '{column}' of {Path.GetFileName(path)} is no parameter of the recipe's steps, and is ignored.");

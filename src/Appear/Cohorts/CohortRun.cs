@@ -6,6 +6,7 @@ using Appear.Formats.Tables;
 using Appear.Recipes;
 using Appear.Reports;
 using Choice = (int Number, Appear.Recordings.ComponentLabel Label, Appear.Recordings.Removal Removal);
+using Appear.Components;
 
 namespace Appear.Cohorts;
 

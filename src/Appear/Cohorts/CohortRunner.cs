@@ -1,4 +1,5 @@
 using Appear.Formats;
+using Appear.Exports;
 
 namespace Appear.Cohorts;
 

@@ -3,6 +3,7 @@ using Appear.Formats;
 using Appear.Formats.Tables;
 using Appear.Reports;
 using static Appear.Reports.Html;
+using Appear.Components;
 
 namespace Appear.Cohorts;
 

@@ -1,5 +1,6 @@
 using Appear.Analysis;
 using Appear.Formats;
+using Appear.Recipes;
 
 namespace Appear.Cohorts;
 

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Appear.Formats;
+using Appear.Gradient;
 
 namespace Appear.Cohorts;
 

@@ -1,4 +1,5 @@
 using static Appear.Recordings.Evidence;
+using Appear.Gradient;
 
 namespace Appear.Components;
 
@@ -48,7 +49,7 @@ internal static class AdaptiveRules
         new(ComponentLabel.SingleChannel, PublishedRules.SingleChannel),
         new(ComponentLabel.Bcg, Bcg),
         new(ComponentLabel.Motion, component => InMovements(component, component.Signal, component.Run.Channels, MovementRatio, MovementShare)
-            .And(() => Verdict.Not("alpha", component.SpectrumTests.PeaksInAlpha()))),
+            .And(() => Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()))),
     ];
 
     public static Removal RemovalOf(ComponentFeatures component, ComponentLabel label) =>

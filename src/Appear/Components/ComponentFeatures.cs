@@ -2,85 +2,6 @@ using Appear.Ica;
 
 namespace Appear.Components;
 
-/// <summary>What all the components of one run share. Artifact and motion labelling both start from it.</summary>
-internal sealed class RunFeatures
-{
-    private const double HighPassHertz = 0.1, LeastSeconds = 8, LeastRateHertz = 64;
-    private readonly Lazy<ScalpMap[]> scalpMaps;
-    private readonly Lazy<double[]> quietSds;
-
-    public RunFeatures(EegRecording recording)
-    {
-        var ica = recording.Ica ?? throw Require.Stage("ICA", IcaFit.Name);
-        var channels = recording.ChannelIndices(ica.Channels);
-        (Recording, Positions) = (recording, [.. recording.Channels.At(channels).Select(channel => channel.Position)]);
-        var placed = Vectors.Indices(channels.Length, channel => Positions[channel] is not null);
-        if (placed.Length < ScalpMap.LeastElectrodes)
-        {
-            throw new AppearException(
-                ErrorId.PositionsMissing,
-                Invariant($"Labelling needs {ScalpMap.LeastElectrodes} EEG channels with positions, and there are {placed.Length}."),
-                placed.Length < channels.Length ? "Give positions with Set-EegMontage." : "With so few channels, leave ICA out of the pipeline.");
-        }
-
-        if (recording.Duration < LeastSeconds || recording.SampleRate < LeastRateHertz)
-        {
-            throw new AppearException(ErrorId.NotEnoughData, Invariant($"Labelling needs {LeastSeconds} s at {LeastRateHertz} Hz."), "Use a longer run or a higher sample rate.");
-        }
-
-        Channels = recording.Samples.Rows().At(channels);
-        Channels = recording.PassBand.Low >= HighPassHertz ? Channels : new ZeroPhaseFilter(recording.SampleRate).Pass(HighPassHertz, double.PositiveInfinity).Apply(Channels);
-        Stretches = ica.IncludesBadIntervals ? [(0, recording.SampleCount)] : recording.GoodStretches();
-        (Placed, PlacedPositions, Cycles) = (placed, Positions.At(placed)!, BeatLocking.Cycles(recording));
-        scalpMaps = new(() => ScalpMap.Interpolate(PlacedPositions, ica.Mixing.Rows(placed)));
-        quietSds = new(() => Array.ConvertAll(Channels, row => ContributionTests.QuietSd(row, recording.SampleRate)));
-        var sources = Algebra.Mix(ica.Unmixing, Channels);
-        var total = ica.Mixing.PointwisePower(2).Enumerate().Sum();
-        Components = Work.Map(sources.Length, index => new ComponentFeatures(this, index, sources[index], ica.GetMap(index + 1), total));
-    }
-
-    public EegRecording Recording { get; }
-
-    /// <summary>The decomposed channels, without drift.</summary>
-    public float[][] Channels { get; }
-
-    public Position?[] Positions { get; }
-
-    /// <summary>The channels that have a position, and those positions.</summary>
-    public int[] Placed { get; }
-
-    public Position[] PlacedPositions { get; }
-
-    /// <summary>The samples that the ICA saw.</summary>
-    public List<(int From, int To)> Stretches { get; }
-
-    public (int[] Starts, int Length) Cycles { get; }
-
-    public ComponentFeatures[] Components { get; }
-
-    public double[] QuietSds => quietSds.Value;
-
-    public ScalpMap[] ScalpMaps => scalpMaps.Value;
-
-    /// <summary>Gives each component the label of the first rule that holds, and the evidence of all.</summary>
-    public Component[] Label(ComponentRule[] rules, Func<ComponentFeatures, ComponentLabel, Removal> removal) => Work.Map(Components.Length, index =>
-    {
-        var component = Components[index];
-        var verdicts = Array.ConvertAll(rules, rule => (rule.Label, Verdict: rule.Judge(component)));
-        var (label, decisive) = verdicts.FirstOrDefault(item => item.Verdict.Holds, (ComponentLabel.Brain, new(false, [])));
-        return new Component(
-            index + 1,
-            label,
-            decisive.Holds ? removal(component, label) : Removal.None,
-            component.VariancePercent,
-            decisive.Holds ? string.Join("; ", decisive.Evidence) : "no rule holds",
-            [.. verdicts.SelectMany(item => item.Verdict.Evidence.Select(evidence => evidence with { Rule = item.Label.ToString() }))])
-        {
-            Portrait = component.Portrait(),
-        };
-    });
-}
-
 /// <summary>What the rules may ask about one component.</summary>
 internal sealed class ComponentFeatures
 {
@@ -94,10 +15,10 @@ internal sealed class ComponentFeatures
         var median = Stats.Median(map);
         CentredMap = [.. map.At(run.Placed).Select(weight => weight - median)];
         (_, Sd, Kurtosis) = Stats.Moments(Epochs.Join(signal, run.Stretches));
-        var welch = SpectrumTests.Estimator(run.Recording.SampleRate);
+        var welch = SpectrumCriteria.Estimator(run.Recording.SampleRate);
         var starts = welch.Starts(run.Stretches, most: MostWindows);
         Spectrum = welch.Of(signal, starts.Length > 0 ? starts : welch.Starts([(0, signal.Length)]));
-        SpectrumTests = new(Spectrum);
+        SpectrumCriteria = new(Spectrum);
         Locking = BeatLocking.Of(signal, run.Recording, run.Cycles.Starts, run.Cycles.Length);
     }
 
@@ -116,11 +37,11 @@ internal sealed class ComponentFeatures
 
     public Spectrum Spectrum { get; }
 
-    public SpectrumTests SpectrumTests { get; }
+    public SpectrumCriteria SpectrumCriteria { get; }
 
     public BeatLocking? Locking { get; }
 
-    public MapTests MapTests => field ??= new(Run.ScalpMaps[index]);
+    public MapCriteria MapCriteria => field ??= new(Run.ScalpMaps[index]);
 
     /// <summary>The map at the placed electrodes less its median, so that the reference does not matter.</summary>
     public double[] CentredMap { get; }

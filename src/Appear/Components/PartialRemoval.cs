@@ -31,7 +31,7 @@ internal static class PartialRemoval
 
         if (label == ComponentLabel.LineNoise)
         {
-            var notches = AdaptiveRules.LinesIn(SpectrumTests.Estimator(recording.SampleRate).Of(signal), recording).Aggregate(
+            var notches = AdaptiveRules.LinesIn(SpectrumCriteria.Estimator(recording.SampleRate).Of(signal), recording).Aggregate(
                 new ZeroPhaseFilter(recording.SampleRate), (filter, hertz) => filter.Stop(hertz - AdaptiveRules.LineHalfWidthHertz, hertz + AdaptiveRules.LineHalfWidthHertz));
             return Less(signal, notches.Apply(signal));
         }

@@ -9,22 +9,22 @@ internal static class PublishedRules
 
     public static readonly ComponentRule[] All =
     [
-        new(ComponentLabel.Blink, component => component.MapTests.Blink()),
-        new(ComponentLabel.Saccade, component => component.MapTests.Saccade()),
+        new(ComponentLabel.Blink, component => component.MapCriteria.Blink()),
+        new(ComponentLabel.Saccade, component => component.MapCriteria.Saccade()),
         new(ComponentLabel.Bcg, Bcg),
-        new(ComponentLabel.Muscle, component => component.SpectrumTests.IsGamma()),
+        new(ComponentLabel.Muscle, component => component.SpectrumCriteria.IsGamma()),
         new(ComponentLabel.SingleChannel, SingleChannel),
     ];
 
-    public static Verdict Bcg(ComponentFeatures component) => component.SpectrumTests.Bcg()
-        .And(component.MapTests.Bcg)
+    public static Verdict Bcg(ComponentFeatures component) => component.SpectrumCriteria.Bcg()
+        .And(component.MapCriteria.Bcg)
         .And(() => Verdict.Not("ocular", IsOcular(component)))
-        .And(() => Verdict.Not("occipital alpha", Verdict.AllOf(component.MapTests.CoversOcciput(), component.SpectrumTests.IsAlpha())))
-        .And(() => ContributionTests.Bcg(component));
+        .And(() => Verdict.Not("occipital alpha", Verdict.AllOf(component.MapCriteria.CoversOcciput(), component.SpectrumCriteria.IsAlpha())))
+        .And(() => ContributionCriteria.Bcg(component));
 
     /// <summary>By spectrum and map together, as aE-REMCOR has it.</summary>
     public static Verdict IsOcular(ComponentFeatures component) =>
-        component.SpectrumTests.IsOcular().And(() => Verdict.AnyOf(component.MapTests.Blink(), component.MapTests.Saccade()));
+        component.SpectrumCriteria.IsOcular().And(() => Verdict.AnyOf(component.MapCriteria.Blink(), component.MapCriteria.Saccade()));
 
     public static Verdict SingleChannel(ComponentFeatures component)
     {
@@ -33,6 +33,6 @@ internal static class PublishedRules
             Over("power on one channel over the second", Stats.Ratio(powers[0], powers[1]), OverSecondChannel),
             Over("power on one channel over the third", Stats.Ratio(powers[0], powers[2]), OverThirdChannel),
             Over("kurtosis", component.Kurtosis, LeastKurtosis),
-            Verdict.Not("alpha", component.SpectrumTests.PeaksInAlpha()));
+            Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));
     }
 }

@@ -1,5 +1,6 @@
 using Appear.Components;
 using Appear.Ica;
+using Appear.BadData;
 
 namespace Appear.Editing;
 

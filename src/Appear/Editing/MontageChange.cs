@@ -17,7 +17,7 @@ internal sealed record MontageChange() : Stage("Set-EegMontage")
         if (isUnnamed && montage.Length == channels.Length && input.Ica is null)
         {
             log.Note("The channels have no names, so they take the montage's in order.");
-            channels = Channel.Describe([.. montage.Zip(channels, (electrode, channel) => (electrode.Name, channel.Unit, (Position?)electrode.Position))], log);
+            channels = Channel.Describe([.. montage.Zip(channels, (electrode, channel) => (electrode.Name, channel.Unit, (Position?)electrode.Position))], log.Warn);
         }
         else
         {

@@ -43,7 +43,7 @@ internal sealed record FmriCorrection() : Writer(Name), ISliceTiming
     {
         var (path, stem) = (Bold(recording), Stem(recording, folder));
         var grid = Series.Read(path, headerOnly: true);
-        log.Infer(nameof(BoldPath), grid.Path);
+        log.Infer(FmriQualityMeasure.OriginalParameter, grid.Path);
         var regressors = MotionRegressorOptions.Of(recording, SliceClock.Of(recording, grid, this, log), Method, log);
         InputFile[] inputs = [.. grid.Paths.Select(file => new InputFile(file))];
         InputFile.HashInBackground(inputs);

@@ -18,13 +18,13 @@ internal sealed record MotionLabelling() : Stage(Name)
     /// <summary>A map with more of its power than this on one channel is a loose electrode, not the head.</summary>
     private const double OneChannelShare = 0.5;
 
-    private static readonly ComponentRule Cardioballistic = new(ComponentLabel.Bcg, component => component.SpectrumTests.Bcg()
-        .And(component.MapTests.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionTests.Bcg(component)));
+    private static readonly ComponentRule Cardioballistic = new(ComponentLabel.Bcg, component => component.SpectrumCriteria.Bcg()
+        .And(component.MapCriteria.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionCriteria.Bcg(component)));
 
     private static readonly ComponentRule[] Published =
     [
-        new(ComponentLabel.Motion, component => component.SpectrumTests.Motion()
-            .And(component.MapTests.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionTests.RapidMotion(component))),
+        new(ComponentLabel.Motion, component => component.SpectrumCriteria.Motion()
+            .And(component.MapCriteria.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionCriteria.RapidMotion(component))),
         Cardioballistic,
     ];
 
@@ -68,5 +68,5 @@ internal sealed record MotionLabelling() : Stage(Name)
 
     private static Verdict IsOcular(ComponentFeatures component) => Verdict.AnyOf(AdaptiveRules.Ocular(component, isHorizontal: false), AdaptiveRules.Ocular(component, isHorizontal: true));
 
-    private static Verdict IsNeither(ComponentFeatures component, Verdict ocular) => Verdict.AllOf(Verdict.Not("ocular", ocular), Verdict.Not("alpha", component.SpectrumTests.PeaksInAlpha()));
+    private static Verdict IsNeither(ComponentFeatures component, Verdict ocular) => Verdict.AllOf(Verdict.Not("ocular", ocular), Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));
 }

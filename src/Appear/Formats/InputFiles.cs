@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text;
 using System.Text.Unicode;
+using Appear.Gradient;
 
 namespace Appear.Formats;
 

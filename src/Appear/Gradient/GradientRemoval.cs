@@ -46,7 +46,7 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         Require.Between(nameof(SampleRate), SampleRate, 50, Require.MaximumSampleRateHertz);
         Require.Between(nameof(TemplateEpochs), TemplateEpochs, 2, 1000);
         Require.Between(nameof(MainsFrequency), MainsFrequency, 10, 400);
-        EegFilter.Validate(Band, NotchFrequency);
+        Filtering.Validate(Band, NotchFrequency);
     }
 
     protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log)
@@ -87,7 +87,7 @@ internal sealed record GradientRemoval() : ScanStage(Name)
             var highest = Math.Min(Resampler.PassShare * rate, 1.25 * Band[1]);
             var notches = NotchFrequency ?? Lines.ToNotch(Method, input.Scan, MainsFrequency, highest, spectra, silent is null ? null : Spectrum.Mean(silent), log);
             log.Infer(nameof(NotchFrequency), notches);
-            result = EegFilter.Filter(result, Band, notches, inPlace: true);
+            result = Filtering.Apply(result, Band, notches, inPlace: true);
         }
 
         return result.WithSnapshot(Snapshot.Gradient);

@@ -3,8 +3,6 @@ namespace Appear.Gradient;
 /// <summary>The narrow lines that the scanner and the mains leave in the spectrum.</summary>
 internal static class Lines
 {
-    public const double NotchWidthHertz = 1;
-
     /// <summary>A slice harmonic can fall on the mains, and one notch serves both.</summary>
     private const double SameLineHertz = 0.05;
 
@@ -41,7 +39,7 @@ internal static class Lines
 
         // A template takes out a mains hum that keeps the scanner's time, so the silent stretches are asked too.
         double MainsStrength(double hertz) => Math.Max(
-            slices.Any(slice => Math.Abs(slice - hertz) < NotchWidthHertz / 2) ? 0 : Strength(hertz), (scannerOff?.Prominence(hertz) ?? 0) / ChannelProminence);
+            slices.Any(slice => Math.Abs(slice - hertz) < Filtering.NotchWidthHertz / 2) ? 0 : Strength(hertz), (scannerOff?.Prominence(hertz) ?? 0) / ChannelProminence);
         var likelier = MainsStrength(OtherMainsHertz) > MainsStrength(PaperMainsHertz) ? OtherMainsHertz : PaperMainsHertz;
         var mains = mainsGiven ?? (MainsStrength(likelier) > 1 ? likelier : method == Method.Published ? PaperMainsHertz : null);
         log.Infer("MainsFrequency", mains);

@@ -1,3 +1,5 @@
+using Appear.BadData;
+
 namespace Appear.Ica;
 
 /// <summary>Decomposes the EEG channels by extended Infomax, without the bad intervals.</summary>

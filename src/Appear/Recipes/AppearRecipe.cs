@@ -9,33 +9,9 @@ using Appear.Gradient;
 using Appear.Gradient.Timing;
 using Appear.Heartbeats;
 using Appear.Ica;
+using Appear.BadData;
 
 namespace Appear.Recipes;
-
-/// <summary>A cmdlet and the parameters set on it.</summary>
-public sealed class RecipeStep
-{
-    internal RecipeStep(StepOptions defaults, Json parameters)
-    {
-        Options = OptionValues.With(defaults, parameters);
-        Options.Validate();
-        Parameters = Json.From(OptionValues.Of(Options).Where(pair => parameters.Find(pair.Key) is not null));
-    }
-
-    public string Name => Options.StepName;
-
-    public IReadOnlyDictionary<string, object?> Parameters { get; }
-
-    internal StepOptions Options { get; }
-
-    /// <summary>Whether it names one run's components, beats or files.</summary>
-    internal bool IsForOneRun => Options is ComponentOverride or HeartbeatFinder { Time: not null } or HeartbeatFinder { PulseOxPath: not null } or FmriCorrection { BoldPath: not null };
-
-    public override string ToString() => string.Join(' ', Parameters.Select(pair => pair.Value is true ? $"-{pair.Key}" : $"-{pair.Key} {OptionValues.Display(pair.Value)}").Prepend(Name));
-}
-
-/// <summary>Bounds on one property of <see cref="EegQuality"/>.</summary>
-public sealed record QualityLimit(string Measure, double? Minimum, double? Maximum);
 
 /// <summary>Steps in order with their parameters, and the quality that a run must reach.</summary>
 public sealed class AppearRecipe
@@ -151,7 +127,7 @@ public sealed class AppearRecipe
     {
         foreach (var key in values.Keys.Except(known, StringComparer.OrdinalIgnoreCase).Order(StringComparer.Ordinal))
         {
-            throw Require.Invalid($"'{key}' is no known key.", OptionValues.Suggest(key, known));
+            throw Require.Invalid($"'{key}' is no known key.", Spelling.Suggest(key, known));
         }
     }
 
@@ -161,7 +137,7 @@ public sealed class AppearRecipe
         OnlyKeys(entry, "Name", "Parameters");
         var name = entry.Text("Name") ?? "";
         var defaults = Array.Find(Catalog, step => step.StepName.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw Require.Invalid("There is no such step.", OptionValues.Suggest(name, Catalog.Select(step => step.StepName)));
+            ?? throw Require.Invalid("There is no such step.", Spelling.Suggest(name, Catalog.Select(step => step.StepName)));
         Require.That(entry.Find("Parameters") is null or Json, "Parameters is no table.", "Write Parameters = @{ Name = Value }.");
         Require.That(defaults is not EegImport || earlier is null or [], "An import can only come first.", "Move it.");
         foreach (var (_, needed) in Needs.Where(pair => pair.Step == defaults.GetType() && earlier?.Exists(step => step.Options.GetType() == pair.Needs) == false))

@@ -3,6 +3,10 @@ using Appear.Components;
 using Appear.Exports;
 using Appear.Formats;
 using Choice = (int Number, Appear.Recordings.ComponentLabel Label, Appear.Recordings.Removal Removal);
+using Appear.Quality;
+using Appear.Formats.Tables;
+using Appear.Formats.Mri;
+using Appear.Fmri;
 
 namespace Appear.Recipes;
 
@@ -40,7 +44,7 @@ internal sealed class RecipeRun(AppearRecipe recipe, string root, string folder,
         return branches.ConvertAll(branch =>
         {
             var clean = branch.Clean ?? ComponentRemoval.Pending(branch.Recording);
-            return new ScanOutcome(Quality.Of(clean), branch.Files, [.. clean.Inputs, .. branch.Inputs], branch.Files.FindLast(file => file.EndsWith(Formats.Tables.ComponentTable.Suffix, StringComparison.Ordinal)) is { } table
+            return new ScanOutcome(QualityMeasure.Of(clean), branch.Files, [.. clean.Inputs, .. branch.Inputs], branch.Files.FindLast(file => file.EndsWith(Formats.Tables.ComponentTable.Suffix, StringComparison.Ordinal)) is { } table
                 ? (table, [.. clean.Components.Select(component => (component.Number, component.Label, component.Removal))])
                 : null);
         });

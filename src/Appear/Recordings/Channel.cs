@@ -64,7 +64,7 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
     };
 
     /// <summary>Gives each channel of a file a unique name, its kind and, failing one of its own, a 10-5 position.</summary>
-    internal static Channel[] Describe(IReadOnlyList<(string Name, string Unit, Position? Position)> found, StepLog log)
+    internal static Channel[] Describe(IReadOnlyList<(string Name, string Unit, Position? Position)> found, Action<string> warn)
     {
         var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         var channels = found.Select((channel, index) =>
@@ -78,7 +78,7 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
 
             if (name != stem)
             {
-                log.Warn($"A second channel named {stem} is called {name} here.");
+                warn($"A second channel named {stem} is called {name} here.");
             }
 
             var isVoltage = MicrovoltsPer(channel.Unit) is not null;
@@ -92,7 +92,7 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
             return channels;
         }
 
-        log.Warn($"Not taken for EEG, having no 10-5 name or position: {string.Join(", ", unplaced.Select(channel => channel.Name))}. Set-EegMontage can place them.");
+        warn($"Not taken for EEG, having no 10-5 name or position: {string.Join(", ", unplaced.Select(channel => channel.Name))}. Set-EegMontage can place them.");
         return [.. channels.Select(channel => unplaced.Contains(channel) ? channel with { Kind = ChannelKind.Other } : channel)];
     }
 

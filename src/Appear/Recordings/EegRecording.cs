@@ -95,7 +95,7 @@ public sealed record EegRecording
     }
 
     internal int ChannelIndex(string name) => FindChannel(name) is >= 0 and var index ? index : throw new AppearException(
-        ErrorId.ChannelNotFound, $"There is no channel named {name}.", OptionValues.Suggest(name, Channels.Select(channel => channel.Name)), Path);
+        ErrorId.ChannelNotFound, $"There is no channel named {name}.", Spelling.Suggest(name, Channels.Select(channel => channel.Name)), Path);
 
     internal int[] ChannelIndices(IEnumerable<string> names) => [.. names.Select(ChannelIndex).Distinct()];
 
@@ -165,5 +165,3 @@ public sealed record EegRecording
         Start = TimeOf(from),
     }).Trimmed();
 }
-
-internal sealed record ScanSidecar(double RepetitionTime, double[]? SliceTiming, string? SliceEncodingDirection = null);

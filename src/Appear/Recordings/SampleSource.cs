@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Appear.Recordings;
 
 /// <summary>Samples in memory or on disk, read as frames: one value of each channel, then the next. Safe to read from several threads.</summary>
-internal abstract class SampleSource(int channelCount, int length)
+internal abstract class SampleSource(int channelCount, int length) : IFrameSource
 {
     private const int BlockValues = 1 << 16;
 
@@ -54,26 +54,13 @@ internal abstract class SampleSource(int channelCount, int length)
         {
             using var frames = new Scratch<float>(Math.Min(block, count - (index * block)) * ChannelCount);
             Read(start + (index * block), frames.Span);
-            Scatter(frames.Span, rows, index * block);
+            Frames.Scatter(frames.Span, rows, index * block);
         });
         return rows;
     }
 
     /// <summary>A view of a stretch of some channels. Nothing is read.</summary>
     public SampleSource Part(int start, int count, int[]? channels = null) => new View(this, start, count, channels);
-
-    [MethodImpl(Vectors.Hot)]
-    public static void Scatter(ReadOnlySpan<float> frames, float[][] rows, int start)
-    {
-        for (var channel = 0; channel < rows.Length; channel++)
-        {
-            var row = rows[channel].AsSpan(start, frames.Length / rows.Length);
-            for (int t = 0, at = channel; t < row.Length; t++, at += rows.Length)
-            {
-                row[t] = frames[at];
-            }
-        }
-    }
 
     private sealed class View(SampleSource whole, int first, int count, int[]? channels) : SampleSource(channels?.Length ?? whole.ChannelCount, count)
     {
@@ -103,30 +90,6 @@ internal abstract class SampleSource(int channelCount, int length)
                         frames[to++] = all[from + channel];
                     }
                 }
-            }
-        }
-    }
-}
-
-/// <param name="isFromFile">Rows that a reader made may hold anything; rows that a stage made are finite.</param>
-internal sealed class MemorySamples(float[][] rows, bool isFromFile = false) : SampleSource(rows.Length, rows[0].Length)
-{
-    public override bool NeedsCheck => isFromFile;
-
-    public override float[][] Rows() => isFromFile ? base.Rows(0, Length) : rows;
-
-    public override float[][] Rows(int start, int count) =>
-        isFromFile ? base.Rows(start, count) : Array.ConvertAll(rows, row => row[start..(start + count)]);
-
-    [MethodImpl(Vectors.Hot)]
-    public override void ReadUnchecked(int start, Span<float> frames)
-    {
-        for (var channel = 0; channel < rows.Length; channel++)
-        {
-            var row = rows[channel].AsSpan(start, frames.Length / rows.Length);
-            for (int t = 0, at = channel; t < row.Length; t++, at += rows.Length)
-            {
-                frames[at] = row[t];
             }
         }
     }

@@ -68,20 +68,3 @@ internal sealed record Snapshot(string Stage, string ShownChannel, Trace Excerpt
         return new([.. power.Select(value => MathF.Sqrt(value / rows.Length))], recording.SampleRate, -before / recording.SampleRate);
     }
 }
-
-/// <summary>How the gradient stage fared.</summary>
-/// <param name="ResidueByVolume">RMS of what is left of each volume in the artifact's band, in microvolts.</param>
-/// <param name="Subtracted">The mean EEG spectrum after subtraction and before any notch.</param>
-/// <param name="ScannerOffDecibels">The artifact's band after subtraction against that with the scanner silent, if it ever was for long enough.</param>
-internal sealed record GradientSummary(double[] ResidueByVolume, Spectrum? Subtracted, double? ScannerOffDecibels);
-
-internal static class SnapshotExtensions
-{
-    /// <summary>Adds a snapshot of the recording as it is now, in place of any with that name.</summary>
-    public static EegRecording WithSnapshot(this EegRecording recording, string stage) => recording.With(Snapshot.Of(stage, recording));
-
-    public static EegRecording With(this EegRecording recording, Snapshot? snapshot) =>
-        snapshot is null ? recording : recording with { Snapshots = [.. recording.Snapshots.Where(other => other.Stage != snapshot.Stage), snapshot] };
-
-    public static Snapshot? SnapshotAt(this EegRecording recording, string stage) => recording.Snapshots.FirstOrDefault(snapshot => snapshot.Stage == stage);
-}

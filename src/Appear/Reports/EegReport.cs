@@ -1,5 +1,7 @@
 using Appear.Analysis;
 using static Appear.Reports.Html;
+using Appear.Quality;
+using Appear.Components;
 
 namespace Appear.Reports;
 
@@ -14,7 +16,7 @@ internal static class EegReport
     /// <param name="clean">A recording whose flagged components have been removed.</param>
     public static string Render(EegRecording clean, string version)
     {
-        var quality = Quality.Of(clean);
+        var quality = QualityMeasure.Of(clean);
         Html Part(string heading, params EegFigure[] figures) => Section(heading, Array.ConvertAll(figures, figure => Figures.Of(clean, figure)));
         return Page(clean.Name, Of($"""
             <section class="verdict {quality.Verdict}"><h2>Verdict: <span id="verdict">{quality.Verdict.ToString().ToLowerInvariant()}</span></h2>

@@ -1,5 +1,7 @@
 using Appear.Fmri;
 using static Appear.Reports.Html;
+using Appear.Formats.Mri;
+using Appear.Ica;
 
 namespace Appear.Reports;
 

@@ -1,6 +1,7 @@
 using Appear.Formats;
 using Appear.Formats.Mri;
 using Appear.Vigilance;
+using Appear.Fmri;
 
 namespace Appear.Simulation;
 

@@ -1,3 +1,5 @@
+using Appear.Formats.Physio;
+
 namespace Appear.Simulation;
 
 /// <summary>A person lying in the magnet: brain, heart, eyes, jaw and head, in microvolts at <see cref="Rate"/>.</summary>

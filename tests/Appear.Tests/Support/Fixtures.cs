@@ -7,6 +7,7 @@ using Appear.Heartbeats;
 using Appear.Ica;
 using Appear.Simulation;
 using MathNet.Numerics.Statistics;
+using Appear.Editing;
 
 namespace Appear.Tests.Support;
 
@@ -48,7 +49,7 @@ internal static class Fixtures
     public static EegRecording Filtered(this EegRecording recording) => recording.Then(new EegFilter { Band = [1, 70] });
 
     public static EegRecording Recording(double rate, string names, params float[][] rows) =>
-        new("test", "test.vhdr", Channel.Describe([.. names.Split(' ').Select(name => (name, Channel.Microvolts, (Position)null))], new()), rate, new MemorySamples(rows));
+        new("test", "test.vhdr", Channel.Describe([.. names.Split(' ').Select(name => (name, Channel.Microvolts, (Position)null))], _ => { }), rate, new MemorySamples(rows));
 
     public static EegRecording WithRow(this EegRecording recording, string channel, float[] row) => recording.WithRows(recording.Samples.Rows(), [recording.ChannelIndex(channel)], [row]);
 

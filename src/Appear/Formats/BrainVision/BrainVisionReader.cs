@@ -61,7 +61,7 @@ internal static class BrainVisionReader
             var resolution = Field(lines[i], 2) is { Length: > 0 } text ? header.ToNumber(text, Invariant($"The resolution of Ch{i + 1}")) : 1;
             return resolution != 0 ? resolution * (Channel.MicrovoltsPer(Field(lines[i], 3)) ?? 1) : throw InputFiles.Invalid(header.Path, Invariant($"The resolution of Ch{i + 1} is zero."));
         });
-        return (Channel.Describe([.. lines.Select((fields, i) => (fields[0], Field(fields, 3), positions[i]))], log), scales);
+        return (Channel.Describe([.. lines.Select((fields, i) => (fields[0], Field(fields, 3), positions[i]))], log.Warn), scales);
     }
 
     private static SampleSource ReadSamples(IniFile header, InputFile data, double[] scales, double rate, bool allowTruncated, StepLog log)

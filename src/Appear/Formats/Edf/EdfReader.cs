@@ -21,7 +21,7 @@ internal sealed class EdfReader
         Require.RecordingSize(path, signals.Length, rate, (double)records * perRecord);
 
         var reader = new EdfReader(file, header, (int)records);
-        var channels = Channel.Describe([.. signals.Select(signal => (signal.Label, signal.IsStatus ? "n/a" : signal.Unit, (Position?)null))], log);
+        var channels = Channel.Describe([.. signals.Select(signal => (signal.Label, signal.IsStatus ? "n/a" : signal.Unit, (Position?)null))], log.Warn);
         if (signals.Where(signal => signal.Samples < perRecord).Select(signal => signal.Label).ToArray() is { Length: > 0 } slow)
         {
             log.Note(Invariant($"Interpolated up to {rate} Hz: {string.Join(", ", slow)}"));

@@ -52,7 +52,7 @@ internal static class EegLabReader
         }
 
         var rows = Vectors.Zeros(channels, length);
-        SampleSource.Scatter(values, rows, 0);
+        Frames.Scatter(values, rows, 0);
         return (new MemorySamples(rows, isFromFile: true), null);
     }
 
@@ -77,7 +77,7 @@ internal static class EegLabReader
             return position is null ? null : Position.FromAngles(position.DegreesFromVertex, position.DegreesFromNose + turn);
         }
 
-        var channels = Channel.Describe([.. locations.Select(location => (location["labels"].Text ?? "", location["unit"].Text ?? "", PositionOf(location)))], log);
+        var channels = Channel.Describe([.. locations.Select(location => (location["labels"].Text ?? "", location["unit"].Text ?? "", PositionOf(location)))], log.Warn);
         return [.. channels.Zip(locations, (channel, location) =>
             Enum.GetValues<ChannelKind>().FirstOrDefault(kind => kind.ToString().Equals(location["type"].Text, StringComparison.OrdinalIgnoreCase)) is not ChannelKind.Eeg and var stated
                 ? channel with { Kind = stated }

@@ -1,3 +1,6 @@
+using Appear.Fmri;
+using Appear.Formats.Bids;
+
 namespace Appear.Formats.Mri;
 
 /// <summary>Volumes on one grid, with the first index running fastest.</summary>

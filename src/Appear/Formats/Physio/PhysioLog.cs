@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Appear.Formats.Bids;
 using Appear.Formats.Tables;
+using Appear.Gradient;
 
 namespace Appear.Formats.Physio;
 

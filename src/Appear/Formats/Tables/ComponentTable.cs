@@ -14,7 +14,7 @@ internal static class ComponentTable
         T Choice<T>(string column)
             where T : struct, Enum =>
             Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => value.ToString()!.Equals(row.GetValueOrDefault(column), StringComparison.OrdinalIgnoreCase))
-            ?? throw InputFiles.Invalid(path, $"The {column} of component {row["component"]} is '{row.GetValueOrDefault(column)}'.", OptionValues.Suggest(row.GetValueOrDefault(column, ""), Enum.GetNames<T>()));
+            ?? throw InputFiles.Invalid(path, $"The {column} of component {row["component"]} is '{row.GetValueOrDefault(column)}'.", Spelling.Suggest(row.GetValueOrDefault(column, ""), Enum.GetNames<T>()));
         return Numbers.ParseEitherMark(row["component"]) is >= 1 and <= Require.MaximumChannels and var number && double.IsInteger(number)
             ? ((int)number, Choice<ComponentLabel>("label"), Choice<Removal>("removal"))
             : throw InputFiles.Invalid(path, $"'{row["component"]}' is no component number.", "Correct or remove that row.");

@@ -1,0 +1,32 @@
+using Appear.Analysis;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Get, "EegSpectrum")]
+[OutputType(typeof(EegSpectrum), typeof(SpectrumRow))]
+public sealed class GetEegSpectrumCommand : RecordingCmdlet
+{
+    [Parameter(Position = 0)]
+    public string[]? Channel { get; set; }
+
+    [Parameter]
+    public double WindowSeconds { get; set; }
+
+    [Parameter]
+    public double Overlap { get; set; }
+
+    [Parameter]
+    public SwitchParameter IncludeBadIntervals { get; set; }
+
+    [Parameter]
+    public SwitchParameter Average { get; set; }
+
+    [Parameter]
+    public SwitchParameter AsRows { get; set; }
+
+    protected override void ProcessRecord()
+    {
+        var options = Bind(new SpectrumMeasure());
+        Process<object>(log => AsRows ? options.Of(InputObject, log).SelectMany(spectrum => spectrum.Rows()) : options.Of(InputObject, log));
+    }
+}

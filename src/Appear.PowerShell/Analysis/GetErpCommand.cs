@@ -1,0 +1,48 @@
+using Appear.Analysis;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Get, "Erp")]
+[OutputType(typeof(Erp), typeof(ErpRow))]
+public sealed class GetErpCommand : RecordingCmdlet
+{
+    [Parameter(Mandatory = true, Position = 0)]
+    public string[] Marker { get; set; } = null!;
+
+    [Parameter]
+    public string[]? Channel { get; set; }
+
+    [Parameter]
+    public double[]? Window { get; set; }
+
+    [Parameter]
+    public double[]? Baseline { get; set; }
+
+    [Parameter]
+    public double LowPass { get; set; }
+
+    [Parameter]
+    public SwitchParameter MastoidReference { get; set; }
+
+    [Parameter]
+    public SwitchParameter NoRejection { get; set; }
+
+    [Parameter]
+    public SwitchParameter GrandAverage { get; set; }
+
+    [Parameter]
+    public SwitchParameter AsRows { get; set; }
+
+    private List<Erp> Gathered { get; } = [];
+
+    protected override void ProcessRecord()
+    {
+        var options = Bind(new ErpAverage());
+        var erps = Attempt<Erp>(InputObject, InputObject.Path, log => [options.Of(InputObject, log)]);
+        Array.ForEach(erps, GrandAverage ? Gathered.Add : Emit);
+    }
+
+    protected override void EndProcessing() => Array.ForEach(Attempt<Erp>(null, null, _ => Gathered.Count > 0 ? [Erp.GrandAverage(Gathered)] : []), Emit);
+
+    private void Emit(Erp erp) => WriteObject(AsRows ? erp.Rows() : erp, enumerateCollection: true);
+}

@@ -1,0 +1,18 @@
+using Appear.Components;
+using Appear.Ica;
+using Appear.BadData;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Find, "BadInterval")]
+[OutputType(typeof(EegRecording))]
+public sealed class FindBadIntervalCommand : StageCmdlet
+{
+    [Parameter]
+    public double ThresholdDecibels { get; set; }
+
+    [Parameter]
+    public double[]? Band { get; set; }
+
+    private protected override Stage Defaults => new BadIntervalFinder();
+}

@@ -1,0 +1,34 @@
+using Appear.Bcg;
+using Appear.Gradient;
+using Appear.Gradient.Timing;
+using Appear.Heartbeats;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Remove, "Bcg")]
+[OutputType(typeof(EegRecording))]
+public sealed class RemoveBcgCommand : StageCmdlet
+{
+    [Parameter]
+    public Method Method { get; set; }
+
+    [Parameter]
+    public SwitchParameter Obs { get; set; }
+
+    [Parameter]
+    public int ObsComponents { get; set; }
+
+    [Parameter]
+    public int TemplateBeats { get; set; }
+
+    [Parameter]
+    public string[]? ReferenceChannel { get; set; }
+
+    [Parameter]
+    public double WindowSeconds { get; set; }
+
+    [Parameter]
+    public double LagSeconds { get; set; }
+
+    private protected override Stage Defaults => new BcgRemoval();
+}

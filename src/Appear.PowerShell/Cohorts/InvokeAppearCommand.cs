@@ -1,0 +1,73 @@
+using Appear.Cohorts;
+using Appear.Recipes;
+using System.Reflection;
+using Appear.Formats;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsLifecycle.Invoke, "Appear", SupportsShouldProcess = true, DefaultParameterSetName = ByPath)]
+[OutputType(typeof(AppearResult))]
+public sealed class InvokeAppearCommand : CohortCmdlet
+{
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Replay))]
+    public string? Replay { get; set; }
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Task), DontShow = true)]
+    public string? JobPath { get; set; }
+
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Task), DontShow = true)]
+    public int Task { get; set; }
+
+    protected override void EndProcessing()
+    {
+        if (Replay is not null)
+        {
+            var (path, root) = (FullPath(Replay), Root);
+            Process<AppearResult>(Replay, path, log => ShouldProcess(root, $"Replay {path}") && Recipes.Replay.Run(path, root, Force, log) is var (source, scans)
+                ? [new(Formats.InputFiles.Stem(source), RunStatus.Done, source) { Files = [.. scans.SelectMany(scan => scan.Files)], Quality = [.. scans.Select(scan => scan.Quality)] }]
+                : []);
+        }
+        else if (JobPath is not null)
+        {
+            var job = OrStop(() => SlurmJob.Read(FullPath(JobPath)));
+            Report(Run(job.RunsOf(Task), SlurmJob.RootOf(FullPath(JobPath)), job.Force, 1));
+        }
+        else if (Array.FindAll(Plan(), run => ShouldProcess(run.Source, $"Run {run.Recipe.Name} into {Root}")) is [_, ..] runs)
+        {
+            var failures = Run(runs, Root, Force, ThrottleLimit > 0 ? ThrottleLimit : null);
+            Attempt(Root, Root, _ => CohortSummary.Write(Root));
+            Report(failures);
+        }
+    }
+
+    /// <summary>Errors come last, so that -ErrorAction Stop fails the script without stopping any run.</summary>
+    private void Report(List<AppearResult> failures) => failures.ForEach(result => Fail(new(result.ErrorId!.Value, result.Message!, ""), result));
+
+    private List<AppearResult> Run(PlannedRun[] runs, string root, bool force, int? throttle)
+    {
+        var (failures, done) = (new List<AppearResult>(), 0);
+        var progress = new ProgressRecord(0, MyInvocation.MyCommand.Name, root);
+        try
+        {
+            foreach (var result in CohortRunner.Run(runs, root, force, throttle, Stopping))
+            {
+                if (result is not null)
+                {
+                    done++;
+                    failures.AddRange(result.Status == RunStatus.Failed ? [result] : []);
+                    WriteObject(result);
+                }
+
+                (progress.StatusDescription, progress.PercentComplete) = (Invariant($"{done} of {runs.Length} runs, {failures.Count} failed"), Math.Max(1, 100 * done / runs.Length));
+                progress.RecordType = done == runs.Length ? ProgressRecordType.Completed : ProgressRecordType.Processing;
+                WriteProgress(progress);
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            throw new PipelineStoppedException();
+        }
+
+        return failures;
+    }
+}

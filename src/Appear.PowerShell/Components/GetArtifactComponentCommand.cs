@@ -1,0 +1,16 @@
+using Appear.Components;
+using Appear.Ica;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Get, "ArtifactComponent")]
+[OutputType(typeof(EegRecording))]
+public sealed class GetArtifactComponentCommand : StageCmdlet
+{
+    [Parameter]
+    public Method Method { get; set; }
+
+    private protected override Stage Defaults => new ComponentLabelling();
+
+    private protected override string View => nameof(EegRecording.Components);
+}

@@ -1,0 +1,11 @@
+using Appear.Components;
+using Appear.Ica;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Remove, "ArtifactComponent")]
+[OutputType(typeof(EegRecording))]
+public sealed class RemoveArtifactComponentCommand : StageCmdlet
+{
+    private protected override Stage Defaults => new ComponentRemoval();
+}

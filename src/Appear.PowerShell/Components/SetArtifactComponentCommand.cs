@@ -1,0 +1,28 @@
+using Appear.Components;
+using Appear.Ica;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Set, "ArtifactComponent")]
+[OutputType(typeof(EegRecording))]
+public sealed class SetArtifactComponentCommand : StageCmdlet
+{
+    [Parameter]
+    public int[]? Reject { get; set; }
+
+    [Parameter]
+    public int[]? Keep { get; set; }
+
+    [Parameter]
+    public ComponentLabel Label { get; set; }
+
+    [Parameter]
+    public SwitchParameter Partial { get; set; }
+
+    [Parameter]
+    public string? TablePath { get; set; }
+
+    private protected override Stage Defaults => new ComponentOverride();
+
+    private protected override string View => nameof(EegRecording.Components);
+}

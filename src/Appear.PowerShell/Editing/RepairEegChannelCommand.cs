@@ -1,0 +1,14 @@
+using Appear.Editing;
+using Appear.Gradient;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsDiagnostic.Repair, "EegChannel")]
+[OutputType(typeof(EegRecording))]
+public sealed class RepairEegChannelCommand : StageCmdlet
+{
+    [Parameter(Position = 0)]
+    public string[]? Channel { get; set; }
+
+    private protected override Stage Defaults => new ChannelRepair();
+}

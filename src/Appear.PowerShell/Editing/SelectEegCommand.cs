@@ -1,0 +1,23 @@
+using Appear.Editing;
+using Appear.Gradient;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Select, "Eeg")]
+[OutputType(typeof(EegRecording))]
+public sealed class SelectEegCommand : StageCmdlet
+{
+    [Parameter(Position = 0)]
+    public string[]? Channel { get; set; }
+
+    [Parameter]
+    public string[]? ExcludeChannel { get; set; }
+
+    [Parameter]
+    public double From { get; set; }
+
+    [Parameter]
+    public double To { get; set; }
+
+    private protected override Stage Defaults => new Selection();
+}

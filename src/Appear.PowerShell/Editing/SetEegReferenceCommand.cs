@@ -1,0 +1,17 @@
+using Appear.Editing;
+using Appear.Gradient;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Set, "EegReference")]
+[OutputType(typeof(EegRecording))]
+public sealed class SetEegReferenceCommand : StageCmdlet
+{
+    [Parameter]
+    public SwitchParameter Average { get; set; }
+
+    [Parameter(Position = 0)]
+    public string[]? Channel { get; set; }
+
+    private protected override Stage Defaults => new Rereference();
+}

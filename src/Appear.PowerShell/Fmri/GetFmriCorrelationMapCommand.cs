@@ -1,0 +1,103 @@
+using Appear.Exports;
+using Appear.Fmri;
+using Appear.Formats;
+using Appear.Formats.Mri;
+using Appear.Formats.Tables;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Get, "FmriCorrelationMap", SupportsShouldProcess = true, DefaultParameterSetName = ByPath)]
+[OutputType(typeof(FmriMap), typeof(FmriGroupMap))]
+public sealed class GetFmriCorrelationMapCommand : SeriesCmdlet
+{
+    [Parameter]
+    public double[]? Seed { get; set; }
+
+    [Parameter]
+    public double Radius { get; set; }
+
+    [Parameter]
+    public string? RegressorPath { get; set; }
+
+    [Parameter]
+    public double Smoothing { get; set; }
+
+    [Parameter]
+    public double[]? Band { get; set; }
+
+    [Parameter]
+    public string[]? NuisancePath { get; set; }
+
+    [Parameter]
+    public string[]? NuisanceMaskPath { get; set; }
+
+    [Parameter]
+    public string? PulseOxPath { get; set; }
+
+    [Parameter]
+    public string? RespirationPath { get; set; }
+
+    [Parameter]
+    public double PhysioRate { get; set; }
+
+    [Parameter]
+    public double PhysioStart { get; set; }
+
+    [Parameter]
+    public double RepetitionTime { get; set; }
+
+    [Parameter]
+    public SliceOrder SliceOrder { get; set; }
+
+    [Parameter]
+    public double[]? SliceTiming { get; set; }
+
+    [Parameter]
+    public int MultibandFactor { get; set; }
+
+    [Parameter]
+    public int DroppedVolumes { get; set; }
+
+    [Parameter]
+    public SwitchParameter Group { get; set; }
+
+    [Parameter]
+    public double VoxelP { get; set; }
+
+    [Parameter]
+    public double ClusterP { get; set; }
+
+    [Parameter]
+    public int Permutations { get; set; }
+
+    [Parameter]
+    public int PermutationSeed { get; set; }
+
+    private List<string> Gathered { get; } = [];
+
+    protected override void ProcessRecord()
+    {
+        if (Group)
+        {
+            Gathered.AddRange(Paths);
+        }
+        else
+        {
+            RunOnEach(Bind(new CorrelationMapping()), path => FullPath(Destination) ?? System.IO.Path.GetDirectoryName(path));
+        }
+    }
+
+    protected override void EndProcessing() => Process<FmriGroupMap>(null, null, log =>
+    {
+        var folder = FullPath(Destination ?? ".");
+        if (!Group || !ShouldProcess(GroupMapping.PathOf(folder), "Write"))
+        {
+            return [];
+        }
+
+        using var output = new OutputFiles(Force, Gathered);
+        var map = Bind(new GroupMapping()).Add(Gathered, folder, output, log);
+        output.Commit();
+        return [map];
+    });
+}

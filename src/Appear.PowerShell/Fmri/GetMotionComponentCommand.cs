@@ -1,0 +1,19 @@
+using Appear.Exports;
+using Appear.Fmri;
+using Appear.Formats;
+using Appear.Formats.Mri;
+using Appear.Formats.Tables;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Get, "MotionComponent")]
+[OutputType(typeof(EegRecording))]
+public sealed class GetMotionComponentCommand : StageCmdlet
+{
+    [Parameter]
+    public Method Method { get; set; }
+
+    private protected override Stage Defaults => new MotionLabelling();
+
+    private protected override string View => nameof(EegRecording.MotionComponents);
+}

@@ -1,0 +1,13 @@
+using Appear.Bcg;
+using Appear.Gradient;
+using Appear.Gradient.Timing;
+using Appear.Heartbeats;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Find, "ScanVolume")]
+[OutputType(typeof(EegRecording))]
+public sealed class FindScanVolumeCommand : ScanCmdlet
+{
+    private protected override Stage Defaults => new ScanFinder();
+}

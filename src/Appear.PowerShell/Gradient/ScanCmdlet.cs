@@ -1,0 +1,21 @@
+using Appear.Bcg;
+using Appear.Gradient;
+using Appear.Gradient.Timing;
+using Appear.Heartbeats;
+
+namespace Appear.PowerShell;
+
+public abstract class ScanCmdlet : StageCmdlet
+{
+    [Parameter]
+    public string? Trigger { get; set; }
+
+    [Parameter]
+    public double RepetitionTime { get; set; }
+
+    [Parameter]
+    public int SlicesPerVolume { get; set; }
+
+    [Parameter]
+    public int MultibandFactor { get; set; }
+}

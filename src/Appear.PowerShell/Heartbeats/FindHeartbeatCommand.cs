@@ -1,0 +1,43 @@
+using Appear.Bcg;
+using Appear.Gradient;
+using Appear.Gradient.Timing;
+using Appear.Heartbeats;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsCommon.Find, "Heartbeat")]
+[OutputType(typeof(EegRecording))]
+public sealed class FindHeartbeatCommand : StageCmdlet
+{
+    [Parameter]
+    public Method Method { get; set; }
+
+    [Parameter]
+    public SwitchParameter PulseOx { get; set; }
+
+    [Parameter]
+    public string? PulseOxPath { get; set; }
+
+    [Parameter]
+    public double PulseOxRate { get; set; }
+
+    [Parameter]
+    public double PulseOxStart { get; set; }
+
+    [Parameter]
+    public string? PulseOxChannel { get; set; }
+
+    [Parameter]
+    public SwitchParameter Ecg { get; set; }
+
+    [Parameter]
+    public string? EcgChannel { get; set; }
+
+    [Parameter]
+    public SwitchParameter FromEeg { get; set; }
+
+    [Parameter]
+    public double[]? Time { get; set; }
+
+    private protected override Stage Defaults => new HeartbeatFinder();
+}

@@ -1,0 +1,29 @@
+using Appear.Components;
+using Appear.Ica;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsLifecycle.Invoke, "Ica")]
+[OutputType(typeof(EegRecording))]
+public sealed class InvokeIcaCommand : StageCmdlet
+{
+    [Parameter]
+    public Method Method { get; set; }
+
+    [Parameter]
+    public int Seed { get; set; }
+
+    [Parameter]
+    public int ComponentCount { get; set; }
+
+    [Parameter]
+    public SwitchParameter IncludeBadIntervals { get; set; }
+
+    [Parameter]
+    public double Tolerance { get; set; }
+
+    [Parameter]
+    public int MaxIterations { get; set; }
+
+    private protected override Stage Defaults => new IcaFit();
+}

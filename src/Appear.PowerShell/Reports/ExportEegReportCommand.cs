@@ -1,0 +1,13 @@
+using Appear.Exports;
+using Appear.Formats;
+using Appear.Reports;
+using Appear.Simulation;
+
+namespace Appear.PowerShell;
+
+[Cmdlet(VerbsData.Export, "EegReport", SupportsShouldProcess = true)]
+[OutputType(typeof(FileInfo))]
+public sealed class ExportEegReportCommand : WriterCmdlet
+{
+    private protected override Writer Defaults => new ReportExport();
+}

@@ -1,0 +1,23 @@
+using Appear.Exports;
+using Appear.Formats;
+using Appear.Formats.Physio;
+using Appear.Formats.Tables;
+using Appear.Vigilance;
+
+namespace Appear.PowerShell;
+
+/// <summary>A cmdlet that gathers the windows of any number of runs.</summary>
+public abstract class VigilanceCmdlet : AppearCmdlet
+{
+    private readonly List<VigilanceWindow> windows = [];
+
+    [Parameter(Mandatory = true, ValueFromPipeline = true)]
+    public VigilanceWindow[] InputObject { get; set; } = null!;
+
+    [Parameter]
+    public SwitchParameter IncludeBadIntervals { get; set; }
+
+    private protected IEnumerable<VigilanceWindow[]> Runs => VigilanceWindow.ByRun(windows);
+
+    protected override void ProcessRecord() => windows.AddRange(InputObject);
+}

@@ -1,0 +1,18 @@
+using Appear.Components;
+
+namespace Appear.Analysis;
+
+/// <summary>A measure of some channels of the clean EEG.</summary>
+internal abstract record ChannelMeasure : Options
+{
+    /// <summary>By default every good EEG channel.</summary>
+    public string[]? Channel { get; init; }
+
+    protected (EegRecording Clean, int[] Channels) Prepare(EegRecording recording, StepLog? log)
+    {
+        Validate();
+        var channels = Channel is null ? recording.GoodEegChannels : recording.ChannelIndices(Channel);
+        return channels.Length > 0 ? (ComponentRemoval.Pending(recording, log), channels)
+            : throw new AppearException(ErrorId.ChannelNotFound, "There is no usable EEG channel.", "Name channels with -Channel.");
+    }
+}

@@ -1,0 +1,92 @@
+using System.Runtime.CompilerServices;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Random;
+
+namespace Appear.Fmri;
+
+/// <summary>
+/// A one-sample t-test of subjects' maps, with a cluster size that chance reaches anywhere in at most a given share of
+/// sign flips (Nichols and Holmes 2002). Clusters are of one sign, and voxels that share a corner are neighbours.
+/// </summary>
+internal sealed class ClusterPermutation
+{
+    private readonly float[][] values;
+    private readonly float[] squares;
+    private readonly int[] mask;
+    private readonly int[] shape;
+    private readonly double threshold;
+
+    /// <param name="values">For each subject, the value at each voxel of the mask.</param>
+    public ClusterPermutation(float[][] values, int[] mask, int[] shape, double voxelP)
+    {
+        (this.values, this.mask, this.shape, squares) = (values, mask, shape, Vectors.Power(values));
+        threshold = StudentT.InvCDF(0, 1, values.Length - 1, 1 - (voxelP / 2));
+    }
+
+    /// <summary>At each voxel of the mask, with some subjects' signs flipped.</summary>
+    [MethodImpl(Vectors.Hot)]
+    public float[] T(Func<int, bool>? isFlipped = null)
+    {
+        var t = new float[mask.Length];
+        for (var subject = 0; subject < values.Length; subject++)
+        {
+            Vectors.AddScaled(t, values[subject], isFlipped?.Invoke(subject) == true ? -1 : 1);
+        }
+
+        for (var i = 0; i < t.Length; i++)
+        {
+            var scatter = (values.Length * squares[i]) - (t[i] * t[i]);
+            t[i] = scatter > 0 ? t[i] * MathF.Sqrt((values.Length - 1) / scatter) : 0;
+        }
+
+        return t;
+    }
+
+    /// <summary>The smallest significant cluster, in voxels. Every flip is tried where there are no more than asked for.</summary>
+    public int LeastSize(double clusterP, int permutations, int seed)
+    {
+        // A flip and its opposite give the same clusters, so the last subject need not be flipped.
+        var isExhaustive = values.Length <= 30 && 1 << (values.Length - 1) <= permutations;
+        var random = new MersenneTwister(seed, threadSafe: false);
+        bool[][] flips = [.. Enumerable.Range(0, isExhaustive ? 1 << (values.Length - 1) : permutations)
+            .Select(k => values.Select((_, subject) => isExhaustive ? (k >> subject & 1) == 1 : k > 0 && random.NextBoolean()).ToArray())];
+        int[] largest = [.. Work.Map(flips.Length, k => Clusters(T(subject => flips[k][subject])).Select(cluster => cluster.Count).DefaultIfEmpty().Max()).OrderDescending()];
+        return largest[(int)(clusterP * largest.Length)] + 1;
+    }
+
+    /// <summary>The voxels of each cluster beyond the threshold.</summary>
+    public List<List<int>> Clusters(float[] t)
+    {
+        var open = new Dictionary<int, bool>();
+        for (var i = 0; i < t.Length; i++)
+        {
+            if (Math.Abs(t[i]) > threshold)
+            {
+                open[mask[i]] = t[i] > 0;
+            }
+        }
+
+        var clusters = new List<List<int>>();
+        foreach (var seed in open.Keys.ToArray().Where(open.ContainsKey))
+        {
+            open.Remove(seed, out var sign);
+            List<int> cluster = [seed];
+            for (var next = 0; next < cluster.Count; next++)
+            {
+                for (var k = 0; k < 27; k++)
+                {
+                    int x = (cluster[next] % shape[0]) + (k % 3) - 1, y = (cluster[next] / shape[0] % shape[1]) + (k / 3 % 3) - 1, z = (cluster[next] / (shape[0] * shape[1])) + (k / 9) - 1;
+                    var voxel = x + (shape[0] * (y + (shape[1] * z)));
+                    if ((uint)x < shape[0] && (uint)y < shape[1] && open.TryGetValue(voxel, out var other) && other == sign && open.Remove(voxel))
+                    {
+                        cluster.Add(voxel);
+                    }
+                }
+            }
+
+            clusters.Add(cluster);
+        }
+
+        return clusters;
+    }
+}

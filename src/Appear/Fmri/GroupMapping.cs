@@ -1,0 +1,65 @@
+using Appear.Exports;
+using Appear.Fmri;
+using Appear.Formats;
+using Appear.Formats.Mri;
+
+namespace Appear.Fmri;
+
+/// <summary>Tests subjects' correlation maps, as Fisher z, against zero.</summary>
+internal sealed record GroupMapping : Options
+{
+    public double VoxelP { get; init; } = 0.005;
+
+    public double ClusterP { get; init; } = 0.05;
+
+    public int Permutations { get; init; } = 1000;
+
+    public int PermutationSeed { get; init; } = 1;
+
+    public string? MaskPath { get; init; }
+
+    public static string PathOf(string folder, string kind = "t") => Path.Join(folder, $"group_{kind}{NiftiFile.Extension}");
+
+    public override void Validate()
+    {
+        Require.Between(nameof(VoxelP), VoxelP, 1e-9, 0.5);
+        Require.Between(nameof(ClusterP), ClusterP, 1e-4, 0.5);
+        Require.Between(nameof(Permutations), Permutations, 1 / ClusterP, 1e6);
+    }
+
+    public FmriGroupMap Add(IReadOnlyList<string> paths, string folder, OutputFiles output, StepLog log)
+    {
+        Require.That(paths.Count > 1 && paths.Distinct().Count() == paths.Count, Invariant($"A group needs two or more different maps, and {paths.Distinct().Count()} of {paths.Count} are."), "Give one map of r for each subject.");
+        Series[] maps = [.. paths.Select(path => Series.Read(path))];
+        foreach (var map in maps)
+        {
+            maps[0].RequireSameGrid(map);
+            if (map.VolumeCount != 1 || map.Volumes[0].Any(value => Math.Abs(value) > 1))
+            {
+                throw InputFiles.Invalid(map.Path, "It is not one volume of correlations.", "Give each subject's _r map.");
+            }
+        }
+
+        if (Math.Pow(2, 1 - maps.Length) > ClusterP)
+        {
+            log.Warn(Invariant($"With {maps.Length} subjects no cluster can reach p = {ClusterP}."));
+        }
+
+        // Zero marks a voxel outside a subject's brain.
+        var shared = Vectors.Table(maps[0].Voxels, voxel => maps.All(map => Math.Abs(map.Volumes[0][voxel]) > 0) ? 1 : double.NaN).ToSingles();
+        var mask = Voxels.Mask(maps[0], shared, MaskPath);
+        var test = new ClusterPermutation([.. maps.Select(map => Array.ConvertAll(mask, voxel => MathF.Atanh(Math.Clamp(map.Volumes[0][voxel], -0.999999f, 0.999999f))))], mask, maps[0].Shape, VoxelP);
+        var (inMask, least) = (test.T(), test.LeastSize(ClusterP, Permutations, PermutationSeed));
+        float[] t = new float[shared.Length], thresholded = new float[shared.Length];
+        Array.ForEach(Vectors.Indices(mask.Length), i => t[mask[i]] = inMask[i]);
+        var clusters = test.Clusters(inMask).Where(cluster => cluster.Count >= least).OrderByDescending(cluster => cluster.Count).ToList();
+        clusters.ForEach(cluster => cluster.ForEach(voxel => thresholded[voxel] = t[voxel]));
+        NiftiFile.Write(output, PathOf(folder), maps[0], [t], (NiftiFile.TIntent, maps.Length - 1));
+        NiftiFile.Write(output, PathOf(folder, "clusters"), maps[0], [thresholded], (NiftiFile.TIntent, maps.Length - 1));
+        return new(PathOf(folder), PathOf(folder, "clusters"), maps.Length, least, clusters.ConvertAll(cluster =>
+        {
+            var peak = cluster.MaxBy(voxel => Math.Abs(t[voxel]));
+            return new FmriCluster(cluster.Count, t[peak], maps[0].Coordinates(peak), maps[0].Millimetres([peak]).Column(0).ToArray()[..3]);
+        }));
+    }
+}

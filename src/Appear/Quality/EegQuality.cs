@@ -1,0 +1,66 @@
+using Appear.Components;
+using Appear.Gradient;
+using Appear.Heartbeats;
+using Appear.Ica;
+using Appear.Vigilance;
+
+namespace Appear.Analysis;
+
+public enum QualityVerdict
+{
+    Good,
+    Check,
+    Bad,
+}
+
+/// <summary>Measures of a cleaning that need no ground truth. One is null where its stage did not run.</summary>
+public sealed record EegQuality
+{
+    public required string Name { get; init; }
+
+    public QualityVerdict Verdict { get; init; }
+
+    public string Reasons { get; init; } = "";
+
+    /// <summary>Power at the slice harmonics before subtraction over that after, before any notch.</summary>
+    public double? SliceDropDecibels { get; init; }
+
+    /// <summary>How far the highest slice harmonic then stands above the spectrum around it.</summary>
+    public double? SliceResidueDecibels { get; init; }
+
+    /// <summary>Density above 15 Hz after subtraction over that with the scanner silent.</summary>
+    public double? ScannerOffDecibels { get; init; }
+
+    /// <summary>RMS of the beat-locked average of the clean EEG.</summary>
+    public double? BeatLockedMicrovolts { get; init; }
+
+    /// <summary>The same over its value before BCG removal.</summary>
+    public double? BeatLockedPercent { get; init; }
+
+    public double? BcgAgreement { get; init; }
+
+    public double? HeartRate { get; init; }
+
+    /// <summary>Occipital alpha amplitude after component removal over that before.</summary>
+    public double? AlphaKept { get; init; }
+
+    public double BadTimePercent { get; init; }
+
+    public int BadChannels { get; init; }
+
+    public int ComponentsRemoved { get; init; }
+
+    public int Components { get; init; }
+
+    /// <summary>The median vigilance index, in µV²/Hz.</summary>
+    public double? BetaPower { get; init; }
+
+    /// <summary>Spearman's ρ of that index with time: negative as a person grows drowsy.</summary>
+    public double? BetaTrend { get; init; }
+
+    /// <summary>The numeric properties.</summary>
+    internal static IEnumerable<System.Reflection.PropertyInfo> Measures =>
+        typeof(EegQuality).GetProperties().Where(property => property.PropertyType != typeof(string) && !property.PropertyType.IsEnum);
+
+    internal IReadOnlyList<string> Findings { get; init; } = [];
+}

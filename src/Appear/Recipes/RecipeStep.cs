@@ -1,0 +1,35 @@
+using Appear.Analysis;
+using Appear.Bcg;
+using Appear.Components;
+using Appear.Editing;
+using Appear.Exports;
+using Appear.Fmri;
+using Appear.Formats;
+using Appear.Gradient;
+using Appear.Gradient.Timing;
+using Appear.Heartbeats;
+using Appear.Ica;
+
+namespace Appear.Recipes;
+
+/// <summary>A cmdlet and the parameters set on it.</summary>
+public sealed class RecipeStep
+{
+    internal RecipeStep(StepOptions defaults, Json parameters)
+    {
+        Options = OptionValues.With(defaults, parameters);
+        Options.Validate();
+        Parameters = Json.From(OptionValues.Of(Options).Where(pair => parameters.Find(pair.Key) is not null));
+    }
+
+    public string Name => Options.StepName;
+
+    public IReadOnlyDictionary<string, object?> Parameters { get; }
+
+    internal StepOptions Options { get; }
+
+    /// <summary>Whether it names one run's components, beats or files.</summary>
+    internal bool IsForOneRun => Options is ComponentOverride or HeartbeatFinder { Time: not null } or HeartbeatFinder { PulseOxPath: not null } or FmriCorrection { BoldPath: not null };
+
+    public override string ToString() => string.Join(' ', Parameters.Select(pair => pair.Value is true ? $"-{pair.Key}" : $"-{pair.Key} {OptionValues.Display(pair.Value)}").Prepend(Name));
+}

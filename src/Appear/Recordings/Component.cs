@@ -1,0 +1,43 @@
+namespace Appear.Recordings;
+
+public enum ComponentLabel
+{
+    /// <summary>No artifact rule held.</summary>
+    Brain,
+    Bcg,
+    Blink,
+    Saccade,
+    SingleChannel,
+    Muscle,
+    Motion,
+    LineNoise,
+    Other,
+}
+
+public enum Removal
+{
+    None,
+
+    /// <summary>Only where, in time and frequency, the artifact stands above the component's own background.</summary>
+    Partial,
+    Whole,
+}
+
+/// <summary>What was decided about one independent component, and why.</summary>
+/// <param name="Number">From 1, in order of falling variance.</param>
+public sealed record Component(int Number, ComponentLabel Label, Removal Removal, double VariancePercent, string Reason, IReadOnlyList<Evidence> Evidence)
+{
+    public IReadOnlyList<Evidence> Evidence { get; } = Evidence.Frozen();
+
+    public bool IsFlagged => Removal != Removal.None;
+
+    /// <summary>Whether it has been taken out of the samples already.</summary>
+    public bool IsRemoved { get; init; }
+
+    internal ComponentPortrait? Portrait { get; init; }
+
+    public override string ToString() => Invariant($"{Number} {Label}");
+}
+
+/// <summary>What a report shows of a component. It outlives the component's removal.</summary>
+internal sealed record ComponentPortrait(Position[] Positions, double[] Map, Spectrum Spectrum, Trace Excerpt, Trace? BeatLockedPower);

@@ -1,0 +1,52 @@
+namespace Appear.Recordings;
+
+/// <summary>When the scanner ran.</summary>
+public sealed record Scan
+{
+    /// <summary>The start of each repeat of the artifact. These are the volumes whenever the TR is known.</summary>
+    public required IReadOnlyList<double> Onsets { get; init => field = value.Frozen(); }
+
+    /// <summary>Seconds from one onset to the next, on the amplifier's clock.</summary>
+    public required double Period { get; init; }
+
+    /// <summary>The end of the last volume, or of the data if that comes first.</summary>
+    public required double End { get; init; }
+
+    /// <summary>The trigger's name, or "signal".</summary>
+    public required string Source { get; init; }
+
+    /// <summary>Null when the slices are identical and evenly spaced, and nothing tells which of them start a volume.</summary>
+    public double? RepetitionTime { get; init; }
+
+    public int? SlicesPerVolume { get; init; }
+
+    public int MultibandFactor { get; init; } = 1;
+
+    /// <summary>Excitations a second within a volume.</summary>
+    public double? SliceFrequency { get; init; }
+
+    public double Start => Onsets[0];
+
+    /// <summary>Where the artifact begins, which dummy volumes put before the first trigger.</summary>
+    internal double? ArtifactStart { get; init; }
+
+    /// <summary>The furthest, in seconds, that a trigger lay from the regular grid of onsets.</summary>
+    internal double Jitter { get; init; }
+
+    /// <summary>Whether a TR was imposed that the triggers or the signal do not fit.</summary>
+    internal bool IsContradicted { get; init; }
+
+    /// <summary>What was odd about the timing.</summary>
+    internal IReadOnlyList<string> Doubts { get; init; } = [];
+
+    public int? VolumeCount => RepetitionTime is null ? null : Onsets.Count;
+
+    public override string ToString() => RepetitionTime is null
+        ? Invariant($"{End - Start:0.#} s of slices at {SliceFrequency:0.##} Hz, TR unknown ({Source})")
+        : Invariant($"{VolumeCount} volumes, TR {RepetitionTime:0.####} s, {(object?)SlicesPerVolume ?? "unknown"} slices ({Source})");
+
+    internal double KnownRepetitionTime() => RepetitionTime ?? throw new AppearException(
+        ErrorId.ScanTimingAmbiguous,
+        Invariant($"The slices are identical and evenly spaced at {SliceFrequency:0.###} Hz, so more than one TR fits."),
+        "Give -RepetitionTime or -SlicesPerVolume to Find-ScanVolume or Remove-GradientArtifact.");
+}

@@ -1,0 +1,73 @@
+using MathNet.Numerics.IntegralTransforms;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Appear.Signal;
+
+/// <summary>Welch's method: the mean periodogram of windows, each with its mean removed.</summary>
+internal sealed class Welch(double[] window, double sampleRate, int? paddedLength = null)
+{
+    private readonly int size = paddedLength ?? window.Length;
+    private readonly double scale = 1 / (sampleRate * window.Sum(weight => weight * weight));
+
+    public int Length => window.Length;
+
+    public static double[] Hann(int length) => Vectors.Table(length, i => 0.5 - (0.5 * Math.Cos(2 * Math.PI * i / length)));
+
+    public static double[] Hamming(int length) => Vectors.Table(length, i => 0.54 - (0.46 * Math.Cos(2 * Math.PI * i / length)));
+
+    /// <summary>Where half-overlapping windows start, none crossing the end of a stretch.</summary>
+    public int[] Starts(IEnumerable<(int From, int To)> stretches, double overlap = 0.5, int most = int.MaxValue)
+    {
+        var starts = new List<int>();
+        foreach (var (from, to) in stretches)
+        {
+            for (var start = from; start + Length <= to; start += Math.Max(1, Length - (int)(Length * overlap)))
+            {
+                starts.Add(start);
+            }
+        }
+
+        return starts.Count <= most ? [.. starts] : [.. Enumerable.Range(0, most).Select(i => starts[(int)((long)i * starts.Count / most)])];
+    }
+
+    public Spectrum Of(float[] signal) => Of(signal, Starts([(0, signal.Length)]));
+
+    [MethodImpl(Vectors.Hot)]
+    public Spectrum Of(ReadOnlySpan<float> signal, ReadOnlySpan<int> starts)
+    {
+        var density = new double[(size / 2) + 1];
+        using var scratch = new Scratch<double>(size + 2);
+        var buffer = scratch.Span;
+        foreach (var start in starts)
+        {
+            var segment = signal.Slice(start, Length);
+            var mean = Stats.Mean(segment);
+            buffer[Length..].Clear();
+            for (var i = 0; i < segment.Length; i++)
+            {
+                buffer[i] = (segment[i] - mean) * window[i];
+            }
+
+            var spectrum = int.IsPow2(size) && size >= 4 ? Fft.Forward(buffer) : AnyLength(buffer[..size]);
+            for (var k = 0; k < density.Length; k++)
+            {
+                density[k] += spectrum[k].Power();
+            }
+        }
+
+        for (var k = 0; k < density.Length; k++)
+        {
+            density[k] *= (k == 0 || 2 * k == size ? 1 : 2) * scale / Math.Max(1, starts.Length);
+        }
+
+        return new(density, sampleRate / size);
+    }
+
+    private static Span<Complex> AnyLength(Span<double> samples)
+    {
+        var spectrum = Array.ConvertAll(samples.ToArray(), sample => new Complex(sample, 0));
+        Fourier.Forward(spectrum, FourierOptions.Matlab);
+        return spectrum;
+    }
+}

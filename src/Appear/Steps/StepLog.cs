@@ -1,0 +1,27 @@
+using Appear.Recordings;
+
+namespace Appear.Steps;
+
+/// <summary>Collects what a step inferred and what it warns of, and passes both on as they happen.</summary>
+internal sealed class StepLog(Action<string>? note = null, Action<string>? warn = null)
+{
+    public OrderedDictionary<string, object?> Resolved { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public StepLog Fresh() => new(note, warn);
+
+    public void Note(string message) => note?.Invoke(message);
+
+    public void Warn(string message)
+    {
+        Warnings.Add(message);
+        warn?.Invoke(message);
+    }
+
+    public void Infer(string name, object? value)
+    {
+        Resolved[name] = value;
+        Note($"{name}: {OptionValues.Display(value)}");
+    }
+}

@@ -1,0 +1,94 @@
+using Appear.Formats;
+using Appear.Formats.Physio;
+
+namespace Appear.Vigilance;
+
+internal sealed record PupilImport : Options
+{
+    private const double MostMissingShare = 1.0 / 3;
+
+    public double? SampleRate { get; init; }
+
+    /// <summary>Seconds from the first sample to the scan's start.</summary>
+    public double? Offset { get; init; }
+
+    /// <summary>Text in the message that marks the scan's start.</summary>
+    public string? TriggerMessage { get; init; }
+
+    public Eye Eye { get; init; }
+
+    public bool Force { get; init; }
+
+    /// <summary>Each missing sample takes the median of the known ones within the longest gap on either side.</summary>
+    public static float[] Filled(double[] values)
+    {
+        var gaps = Vectors.Runs(values.Length, t => double.IsNaN(values[t]));
+        var reach = gaps.Select(gap => gap.To - gap.From).DefaultIfEmpty().Max();
+        var (window, filled) = (new List<double>(), values.ToSingles());
+        int Place(double value) => window.BinarySearch(value) is var found && found < 0 ? ~found : found;
+        var (from, to) = (0, 0);
+        foreach (var t in gaps.SelectMany(gap => Enumerable.Range(gap.From, gap.To - gap.From)))
+        {
+            Work.ThrowIfCancelled();
+            for (; from < t - reach; from++)
+            {
+                if (from < to && !double.IsNaN(values[from]))
+                {
+                    window.RemoveAt(Place(values[from]));
+                }
+            }
+
+            for (to = Math.Max(to, from); to < Math.Min(values.Length, t + reach + 1); to++)
+            {
+                if (!double.IsNaN(values[to]))
+                {
+                    window.Insert(Place(values[to]), values[to]);
+                }
+            }
+
+            filled[t] = (float)((window[(window.Count - 1) / 2] + window[window.Count / 2]) / 2);
+        }
+
+        return filled;
+    }
+
+    public override void Validate()
+    {
+        Require.Between(nameof(SampleRate), SampleRate, 1, 10_000);
+        Require.That(Offset is null || TriggerMessage is null, "Both -Offset and -TriggerMessage are given.", "Give one.");
+    }
+
+    public PupilTrace Read(string path, StepLog log)
+    {
+        var file = PupilFile.Read(path = InputFiles.Existing(path), Eye);
+        var (rate, start) = (SampleRate ?? file.SampleRate, -Offset ?? StartOf(file));
+
+        // What was recorded before the scan, calibration and all, neither counts as missing nor enters the filter.
+        var skipped = (int)Math.Clamp(Math.Floor(-start * rate ?? 0), 0, file.Values.Length);
+        var values = file.Values[skipped..];
+        var missing = values.Length == 0 ? 1 : (double)values.Count(double.IsNaN) / values.Length;
+        if (missing > MostMissingShare)
+        {
+            var cause = Invariant($"{100 * missing:0}% of the pupil samples from the scan's start on are missing, which is over a third.");
+            log.Warn(Force && missing < 1 ? cause : throw new AppearException(ErrorId.PupilDataMissing, cause, missing < 1 ? "Leave the run out, or add -Force." : "Check -Eye and the alignment.", path));
+        }
+
+        log.Note(Invariant($"{values.Length} samples at {(object?)rate ?? "an unknown number of"} Hz from {start:0.###} s, {100 * missing:0.#}% missing"));
+        return new(path, Filled(values), rate, start + (skipped / rate ?? 0), missing);
+    }
+
+    private double StartOf(PupilFile file)
+    {
+        if (TriggerMessage is null && file.Messages is null)
+        {
+            return file.Start ?? 0;
+        }
+
+        var known = (file.Messages ?? []).Where(message => message.Time >= -1).ToArray();
+        return known.Where(message => TriggerMessage is not null && message.Text.Contains(TriggerMessage, StringComparison.OrdinalIgnoreCase)).Select(message => (double?)-message.Time).FirstOrDefault()
+            ?? throw new AppearException(
+                ErrorId.MarkerNotFound,
+                TriggerMessage is null ? "An EyeLink file does not say when the scan began." : $"No message holds '{TriggerMessage}'.",
+                $"Give -Offset, or -TriggerMessage with one of: {OptionValues.Display(known.Select(message => message.Text).Distinct().Take(12).ToArray())}.");
+    }
+}
