@@ -38,7 +38,7 @@ function Invoke-Test {
 
 function Invoke-Lint {
     dotnet build $solution --nologo --verbosity quiet --no-incremental -p:Lint=true
-    dotnet format $solution --verify-no-changes --no-restore
+    dotnet csharpier check (Join-Path $PSScriptRoot 'src') (Join-Path $PSScriptRoot 'tests')
     $scripts = Get-ChildItem -LiteralPath $PSScriptRoot -Recurse -File | Where-Object { $_.Extension -in '.ps1', '.psm1', '.psd1' -and -not $_.FullName.StartsWith($artifacts) }
     $problems = @(foreach ($script in $scripts) {
             $errors = $null

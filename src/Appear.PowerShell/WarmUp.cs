@@ -1,14 +1,12 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using Appear.Signal;
-using Appear.Formats;
-using Appear.Gradient;
-using Appear.Ica;
-using Appear.Components;
 
 namespace Appear.PowerShell;
 
-/// <summary>Compiles the kernels and builds their tables on another core, while the first is busy with headers and markers.</summary>
+/// <summary>
+/// Compiles the kernels and builds their tables on another core, while the first is busy with headers and markers.
+/// </summary>
 internal static class WarmUp
 {
     private static int started;
@@ -23,20 +21,44 @@ internal static class WarmUp
 
     private static void Run()
     {
-        const BindingFlags Declared = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance | BindingFlags.DeclaredOnly;
+        const BindingFlags Declared =
+            BindingFlags.Public
+            | BindingFlags.NonPublic
+            | BindingFlags.Static
+            | BindingFlags.Instance
+            | BindingFlags.DeclaredOnly;
         Type[] kernels =
         [
-            typeof(Vectors), typeof(Formats.BinaryNumbers), typeof(Formats.BinarySamples), typeof(SampleSource), typeof(Frames), typeof(Decimator), typeof(SincKernel), typeof(Gradient.VolumeHarmonics),
-            typeof(Welch), typeof(ZeroPhaseFilter), typeof(Tiles), typeof(Algebra), typeof(Epochs), typeof(Stats), typeof(Peaks), typeof(Ica.InfomaxPass), typeof(Components.PartialRemoval),
+            typeof(Vectors),
+            typeof(Formats.BinaryNumbers),
+            typeof(Formats.BinarySamples),
+            typeof(SampleSource),
+            typeof(Frames),
+            typeof(Decimator),
+            typeof(SincKernel),
+            typeof(Gradient.VolumeHarmonics),
+            typeof(Welch),
+            typeof(ZeroPhaseFilter),
+            typeof(Tiles),
+            typeof(Algebra),
+            typeof(Epochs),
+            typeof(Stats),
+            typeof(Peaks),
+            typeof(Ica.InfomaxPass),
+            typeof(Components.PartialRemoval),
         ];
-        foreach (var method in kernels.SelectMany(type => type.GetMembers(Declared)).OfType<MethodBase>()
-            .Where(method => !method.IsGenericMethod && method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization)))
+        static bool IsHot(MethodBase method) =>
+            !method.IsGenericMethod
+            && method.MethodImplementationFlags.HasFlag(MethodImplAttributes.AggressiveOptimization);
+        var methods = kernels.SelectMany(type => type.GetMembers(Declared)).OfType<MethodBase>();
+        foreach (var method in methods.Where(IsHot))
         {
             RuntimeHelpers.PrepareMethod(method.MethodHandle);
         }
 
-        _ = SincKernel.InterpolatorTo(0);
-        _ = SincKernel.Interpolator;
-        _ = Algebra.Contrast(Algebra.Identity(2), Algebra.Identity(2));
+        // The first use of each builds its tables, or loads Math.NET.
+        SincKernel.InterpolatorTo(0);
+        SincKernel.InterpolatorTo(0.5);
+        Algebra.Contrast(Algebra.Identity(2), Algebra.Identity(2));
     }
 }

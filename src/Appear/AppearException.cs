@@ -4,7 +4,13 @@ namespace Appear;
 public sealed class AppearException : Exception
 {
     internal AppearException(ErrorId id, string cause, string remedy, string? path = null, Exception? inner = null)
-        : base(null, inner) => (Id, Cause, Remedy, Path) = (id, cause, remedy, path);
+        : base(null, inner)
+    {
+        Id = id;
+        Cause = cause;
+        Remedy = remedy;
+        Path = path;
+    }
 
     public ErrorId Id { get; }
 
@@ -22,11 +28,24 @@ public sealed class AppearException : Exception
         var ours = error switch
         {
             AppearException known => known,
-            IOException or UnauthorizedAccessException =>
-                new(ErrorId.FileUnreadable, error.Message, "Check the path and its permissions.", inner: error),
-            OutOfMemoryException =>
-                new(ErrorId.LimitExceeded, "There is not enough memory.", "Shorten the run or lower its sample rate.", inner: error),
-            _ => new(ErrorId.Unexpected, $"{error.GetType().Name}: {error.Message}", "This is a fault in Appear: please report it.", inner: error),
+            IOException or UnauthorizedAccessException => new(
+                ErrorId.FileUnreadable,
+                error.Message,
+                "Check the path and its permissions.",
+                inner: error
+            ),
+            OutOfMemoryException => new(
+                ErrorId.LimitExceeded,
+                "There is not enough memory.",
+                "Shorten the run or lower its sample rate.",
+                inner: error
+            ),
+            _ => new(
+                ErrorId.Unexpected,
+                $"{error.GetType().Name}: {error.Message}",
+                "This is a fault in Appear: please report it.",
+                inner: error
+            ),
         };
         ours.Path ??= path;
         return ours;

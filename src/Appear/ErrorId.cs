@@ -1,5 +1,3 @@
-using Appear.Recipes;
-
 namespace Appear;
 
 /// <summary>The stable ids of everything that can go wrong. Scripts match on the names.</summary>

@@ -13,7 +13,11 @@ internal static class Numbers
 
     public static string Exact(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 
-    public static string Short(double value) => value.ToString(Math.Abs(value) >= 1000 ? "0" : "G4", CultureInfo.InvariantCulture);
+    public static string Short(double value)
+    {
+        var format = Math.Abs(value) >= 1000 ? "0" : "G4";
+        return value.ToString(format, CultureInfo.InvariantCulture);
+    }
 
     public static string List(IEnumerable<double> values) => string.Join(", ", values.Select(Short));
 

@@ -18,10 +18,17 @@ internal static class Require
     /// <summary>Two rising numbers, such as a band or a time window.</summary>
     public static void Pair(string parameter, double[]? pair, double least = 0)
     {
-        if (pair is not null && !(pair.Length == 2 && pair[0] >= least && pair[1] > pair[0] && double.IsFinite(pair[1])))
+        if (pair is null)
         {
-            throw Invalid($"-{parameter} is {Numbers.List(pair)}.", Invariant($"Give two numbers, the lower first and not under {least}."));
+            return;
         }
+
+        var isRising = pair is [var low, var high] && low >= least && high > low && double.IsFinite(high);
+        That(
+            isRising,
+            $"-{parameter} is {Numbers.List(pair)}.",
+            Invariant($"Give two numbers, the lower first and not under {least}.")
+        );
     }
 
     public static void That(bool holds, string cause, string remedy)
@@ -39,18 +46,30 @@ internal static class Require
 
     public static void RecordingSize(string path, double channels, double sampleRate, double samples)
     {
+        var claim = Invariant($"The header gives {channels} channels of {samples} samples at {sampleRate} Hz");
         if (!(channels >= 1 && sampleRate > 0 && samples >= 0))
         {
-            throw new AppearException(ErrorId.InvalidFile, Invariant($"The header gives {channels} channels of {samples} samples at {sampleRate} Hz."), "Restore the header or export the recording again.", path);
+            throw new AppearException(
+                ErrorId.InvalidFile,
+                $"{claim}.",
+                "Restore the header or export the recording again.",
+                path
+            );
         }
 
-        if (channels > MaximumChannels || sampleRate > MaximumSampleRateHertz || samples / sampleRate > MaximumHours * 3600 || samples > Array.MaxLength / 2)
+        var mostSamples = Array.MaxLength / 2;
+        var isTooLong = samples / sampleRate > MaximumHours * 3600 || samples > mostSamples;
+        if (channels > MaximumChannels || sampleRate > MaximumSampleRateHertz || isTooLong)
         {
+            var limits =
+                Invariant($"{MaximumChannels} channels, {MaximumSampleRateHertz} Hz, ")
+                + Invariant($"{MaximumHours} hours and {mostSamples} samples");
             throw new AppearException(
                 ErrorId.LimitExceeded,
-                Invariant($"The header gives {channels} channels of {samples} samples at {sampleRate} Hz; the limits are {MaximumChannels} channels, {MaximumSampleRateHertz} Hz, {MaximumHours} hours and {Array.MaxLength / 2} samples."),
+                $"{claim}; the limits are {limits}.",
                 "Check the header, or split the recording.",
-                path);
+                path
+            );
         }
     }
 
@@ -58,7 +77,11 @@ internal static class Require
     {
         if (bytes > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2)
         {
-            throw new AppearException(ErrorId.LimitExceeded, Invariant($"Holding {what} would take {bytes / 1e9:0.0} GB, over half of this machine's memory."), "Shorten it or lower its resolution first.");
+            throw new AppearException(
+                ErrorId.LimitExceeded,
+                Invariant($"Holding {what} would take {bytes / 1e9:0.0} GB, over half of this machine's memory."),
+                "Shorten it or lower its resolution first."
+            );
         }
     }
 }

@@ -5,10 +5,16 @@ internal static class Spelling
     /// <summary>A remedy for a misspelt name: the one meant, if one is close, or else all of them.</summary>
     public static string Suggest(string typed, IEnumerable<string> known)
     {
-        var ranked = known.Select(name => (Name: name, Distance: EditDistance(typed.ToUpperInvariant(), name.ToUpperInvariant()))).ToArray();
-        return ranked.Length == 0 ? "Leave it out."
-            : ranked.MinBy(item => item.Distance) is var best && best.Distance <= Math.Max(1, typed.Length / 3) ? $"Did you mean '{best.Name}'?"
-            : $"Choose from: {string.Join(", ", ranked.Select(item => item.Name))}.";
+        string[] names = [.. known];
+        if (names.Length == 0)
+        {
+            return "Leave it out.";
+        }
+
+        int DistanceTo(string name) => EditDistance(typed.ToUpperInvariant(), name.ToUpperInvariant());
+        var nearest = names.MinBy(DistanceTo)!;
+        var isClose = DistanceTo(nearest) <= Math.Max(1, typed.Length / 3);
+        return isClose ? $"Did you mean '{nearest}'?" : $"Choose from: {string.Join(", ", names)}.";
     }
 
     private static int EditDistance(string a, string b)
@@ -19,11 +25,13 @@ internal static class Spelling
             var diagonal = row[0]++;
             for (var j = 1; j <= b.Length; j++)
             {
-                (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == b[j - 1] ? 0 : 1)));
+                var byInsertion = Math.Min(row[j], row[j - 1]) + 1;
+                var bySubstitution = diagonal + (letter == b[j - 1] ? 0 : 1);
+                diagonal = row[j];
+                row[j] = Math.Min(byInsertion, bySubstitution);
             }
         }
 
         return row[^1];
     }
-
 }

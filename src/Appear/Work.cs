@@ -23,7 +23,8 @@ internal static class Work
         var progress = Current.Value?.Progress;
         var done = 0;
         var faults = new SortedList<int, Exception>();
-        Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Threads, CancellationToken = Token }, (item, loop) =>
+        var options = new ParallelOptions { MaxDegreeOfParallelism = Threads, CancellationToken = Token };
+        void RunItem(int item, ParallelLoopState loop)
         {
             try
             {
@@ -39,7 +40,9 @@ internal static class Work
 
                 loop.Break();
             }
-        });
+        }
+
+        Parallel.For(0, count, options, RunItem);
         if (faults.Count > 0)
         {
             ExceptionDispatchInfo.Throw(faults.GetValueAtIndex(0));
@@ -53,7 +56,8 @@ internal static class Work
         return results;
     }
 
-    private sealed record Scope(Scope? Outer, Action<double>? Progress, int Threads, CancellationToken Token) : IDisposable
+    private sealed record Scope(Scope? Outer, Action<double>? Progress, int Threads, CancellationToken Token)
+        : IDisposable
     {
         public void Dispose() => Current.Value = Outer;
     }

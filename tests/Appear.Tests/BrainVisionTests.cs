@@ -2,7 +2,6 @@ using System.Text;
 using Appear.Editing;
 using Appear.Formats;
 using Appear.Tests.Support;
-using Appear.Gradient;
 
 namespace Appear.Tests;
 
@@ -27,7 +26,10 @@ public class BrainVisionTests
         Ch2=1,90,0
         """;
 
-    private const string Markers = "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\nMk1=New Segment,,1,1,0,20200102030405000000\nMk2=Comment,a\\1b,3,1,2,,false\n";
+    private const string Markers =
+        "Brain Vision Data Exchange Marker File, "
+        + "Version 1.0\n[Marker Infos]\nMk1=New "
+        + "Segment,,1,1,0,20200102030405000000\nMk2=Comment,a\\1b,3,1,2,,false\n";
     private static readonly short[] Counts = [2, -20, 4, -40, 6, -60];
 
     [Theory]
@@ -42,13 +44,17 @@ public class BrainVisionTests
         using var folder = new TempFolder();
         var encoding = Encoding.GetEncoding(name);
         Write(folder);
-        byte[] Encoded(string text) => [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))];
+        byte[] Encoded(string text) =>
+            [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))];
         folder.Write("a.vmrk", Encoded(Markers));
         IsTheSample(new EegImport().Read(folder.Write("a.vhdr", Encoded(Header))));
     }
 
     [Theory]
-    [InlineData("Brain Vision Data Exchange Header File Version 1.0", "BrainVision Data Exchange Header File Version 2.0")]
+    [InlineData(
+        "Brain Vision Data Exchange Header File Version 1.0",
+        "BrainVision Data Exchange Header File Version 2.0"
+    )]
     [InlineData("0.5,µV", "500,nV")]
     [InlineData("0.5,µV", "0.0005,mV")]
     [InlineData("0.5,µV", "5e-7,V")]
@@ -71,14 +77,41 @@ public class BrainVisionTests
     public void EveryNumberFormatAndOrientationReadsTheSame(string format, string orientation)
     {
         using var folder = new TempFolder();
-        var header = Header.Replace("MULTIPLEXED", orientation, StringComparison.Ordinal).Replace("a.eeg", "a.dat", StringComparison.Ordinal).Replace("0.5", "", StringComparison.Ordinal);
+        var header = Header
+            .Replace("MULTIPLEXED", orientation, StringComparison.Ordinal)
+            .Replace("a.eeg", "a.dat", StringComparison.Ordinal)
+            .Replace("0.5", "", StringComparison.Ordinal);
         int[] values = orientation == "VECTORIZED" ? [1, 2, 3, -10, -20, -30] : [1, -10, 2, -20, 3, -30];
-        var path = Write(folder, format == "ASCII"
-            ? header.Replace("=BINARY", "=ASCII", StringComparison.Ordinal) + "\n[ASCII Infos]\nDecimalSymbol=,\nSkipLines=1\nSkipColumns=1"
-            : header.Replace("INT_16", format, StringComparison.Ordinal));
-        folder.Write("a.dat", format == "ASCII"
-            ? Encoding.ASCII.GetBytes("title\n" + Lines(values.Chunk(orientation == "VECTORIZED" ? 3 : 2).Select(row => $"name {string.Join(",0 ", row)},0")))
-            : [.. values.SelectMany(value => format switch { "INT_32" => BitConverter.GetBytes(value), "INT_16" => BitConverter.GetBytes((short)value), _ => BitConverter.GetBytes((float)value) })]);
+        var path = Write(
+            folder,
+            format == "ASCII"
+                ? header.Replace("=BINARY", "=ASCII", StringComparison.Ordinal)
+                    + "\n[ASCII Infos]\nDecimalSymbol=,\nSkipLines=1\nSkipColumns=1"
+                : header.Replace("INT_16", format, StringComparison.Ordinal)
+        );
+        folder.Write(
+            "a.dat",
+            format == "ASCII"
+                ? Encoding.ASCII.GetBytes(
+                    "title\n"
+                        + Lines(
+                            values
+                                .Chunk(orientation == "VECTORIZED" ? 3 : 2)
+                                .Select(row => $"name {string.Join(",0 ", row)},0")
+                        )
+                )
+                :
+                [
+                    .. values.SelectMany(value =>
+                        format switch
+                        {
+                            "INT_32" => BitConverter.GetBytes(value),
+                            "INT_16" => BitConverter.GetBytes((short)value),
+                            _ => BitConverter.GetBytes((float)value),
+                        }
+                    ),
+                ]
+        );
         IsTheSample(new EegImport().Read(path));
     }
 
@@ -87,7 +120,11 @@ public class BrainVisionTests
     {
         using var folder = new TempFolder();
         Write(folder);
-        Array.ForEach([".vhdr", ".vmrk", ".eeg"], extension => File.Move(folder["a" + extension], folder["b" + extension]));
+        foreach (var extension in new[] { ".vhdr", ".vmrk", ".eeg" })
+        {
+            File.Move(folder["a" + extension], folder["b" + extension]);
+        }
+
         folder.Write("a.eeg", new byte[12]);
         var recording = new EegImport().Read(folder["b.vhdr"]);
         IsTheSample(recording);
@@ -109,7 +146,10 @@ public class BrainVisionTests
         using var folder = new TempFolder();
         var path = Write(folder);
         folder.Write("a.eeg", File.ReadAllBytes(folder["a.eeg"])[..^1]);
-        Assert.Equal(folder["a.eeg"], Fails(ErrorId.TruncatedData, () => new EegImport().Read(path), "-AllowTruncated").Path);
+        Assert.Equal(
+            folder["a.eeg"],
+            Fails(ErrorId.TruncatedData, () => new EegImport().Read(path), "-AllowTruncated").Path
+        );
         var partial = new EegImport { AllowTruncated = true }.Read(path);
         Assert.Equal([1, 2], partial.GetSamples("Cz"));
         Warned(partial, "truncated");

@@ -7,7 +7,6 @@ using Appear.Ica;
 using Appear.Simulation;
 using Appear.Tests.Support;
 using Appear.Vigilance;
-using Appear.Components;
 
 namespace Appear.Tests;
 
@@ -16,13 +15,24 @@ public sealed class NoddingRun : IDisposable
     public NoddingRun()
     {
         Header = Run.Save(Folder.Path, force: false).FullName;
-        Decomposed = new EegImport().Read(Header).Then(new GradientRemoval { Band = [0.1, 40] }, new IcaFit { IncludeBadIntervals = true });
+        Decomposed = new EegImport()
+            .Read(Header)
+            .Then(new GradientRemoval { Band = [0.1, 40] }, new IcaFit { IncludeBadIntervals = true });
         Labelled = Decomposed.Then(new MotionLabelling());
     }
 
     internal TempFolder Folder { get; } = new();
 
-    internal SimulatedRun Run { get; } = new(new() { Seconds = 240, Movements = 24, Fmri = true, SampleRate = 1000 });
+    internal SimulatedRun Run { get; } =
+        new(
+            new()
+            {
+                Seconds = 240,
+                Movements = 24,
+                Fmri = true,
+                SampleRate = 1000,
+            }
+        );
 
     internal string Header { get; }
 
@@ -46,8 +56,14 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
         var labelled = nodding.Decomposed.Then(new MotionLabelling { Method = method });
         var artifacts = labelled.Then(new Components.ComponentLabelling()).Components;
         Assert.Contains(artifacts, component => component.Label == ComponentLabel.Blink);
-        Assert.DoesNotContain(labelled.MotionComponents, chosen => artifacts[chosen.Number - 1].Label == ComponentLabel.Blink || new Components.SpectrumCriteria(chosen.Portrait.Spectrum).PeaksInAlpha().Holds);
-        var quality = Measured(new FmriCorrection().Save(labelled, folder.Path, force: false, new()).FullName, new() { NoRegistration = true });
+        Assert.DoesNotContain(labelled.MotionComponents, chosen =>
+            artifacts[chosen.Number - 1].Label == ComponentLabel.Blink
+            || new Components.SpectrumCriteria(chosen.Portrait.Spectrum).PeaksInAlpha().Holds
+        );
+        var quality = Measured(
+            new FmriCorrection().Save(labelled, folder.Path, force: false, new()).FullName,
+            new() { NoRegistration = true }
+        );
         Assert.InRange(quality.AdjustedChangePercent.Value, leastPercent, quality.TsnrChangePercent.Value - 1);
     }
 
@@ -66,10 +82,20 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
             out['same'] = bool((before.affine == after.affine).all() and before.header.get_zooms() == after.header.get_zooms())
             out['tsnr'] = after.get_fdata()[9, 14, 20].mean() / after.get_fdata()[9, 14, 20].std(ddof=1)
             """,
-            new() { ["original"] = nodding.Bold, ["path"] = path, ["regressors"] = folder["subj1_bold_remcor_slibase.1D"] });
+            new()
+            {
+                ["original"] = nodding.Bold,
+                ["path"] = path,
+                ["regressors"] = folder["subj1_bold_remcor_slibase.1D"],
+            }
+        );
         Assert.InRange(answer.Number("error").Value, 0, 2e-3);
         Assert.Equal(true, answer["same"]);
-        Assert.Equal(answer.Number("tsnr").Value, Measured(path, new() { NoRegistration = true }).Series.Tsnr[9 + (32 * (14 + (32 * 20)))], 1e-3);
+        Assert.Equal(
+            answer.Number("tsnr").Value,
+            Measured(path, new() { NoRegistration = true }).Series.Tsnr[9 + (32 * (14 + (32 * 20)))],
+            1e-3
+        );
     }
 
     [Fact]
@@ -77,7 +103,9 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
     {
         using var folder = new TempFolder();
         var warnings = new List<string>();
-        var path = new FmriCorrection().Save(nodding.Labelled with { MotionComponents = [] }, folder.Path, force: false, new(warn: warnings.Add)).FullName;
+        var path = new FmriCorrection()
+            .Save(nodding.Labelled with { MotionComponents = [] }, folder.Path, force: false, new(warn: warnings.Add))
+            .FullName;
         Assert.Equal(Series.Read(nodding.Bold).Volumes, Series.Read(path).Volumes);
         Assert.Contains("No motion component", Assert.Single(warnings), StringComparison.Ordinal);
     }
@@ -88,9 +116,19 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
         using var folder = new TempFolder();
         var whole = Series.Read(nodding.Bold);
         var options = new MotionRegressorOptions { BoldPath = Save(folder, "short", whole, whole.Volumes[3..]) };
-        Fails(ErrorId.VolumeCountMismatch, () => options.Of(nodding.Labelled, new()), "120 volumes, and the series has 117. If its first volumes were dropped, give -DroppedVolumes 3");
-        Fails(ErrorId.SliceTimingUnknown, () => (options with { DroppedVolumes = 3 }).Of(nodding.Labelled, new()), "-SliceOrder");
-        var clock = (options with { DroppedVolumes = 3, SliceOrder = SliceOrder.InterleavedAscending }).Of(nodding.Labelled, new()).Clock;
+        Fails(
+            ErrorId.VolumeCountMismatch,
+            () => options.Of(nodding.Labelled, new()),
+            "120 volumes, and the series has 117. If its first volumes were dropped, give -DroppedVolumes 3"
+        );
+        Fails(
+            ErrorId.SliceTimingUnknown,
+            () => (options with { DroppedVolumes = 3 }).Of(nodding.Labelled, new()),
+            "-SliceOrder"
+        );
+        var clock = (options with { DroppedVolumes = 3, SliceOrder = SliceOrder.InterleavedAscending })
+            .Of(nodding.Labelled, new())
+            .Clock;
         Close([12, .. whole.SliceTimes], [clock.Onsets[0], .. clock.SliceTimes], 1e-4);
     }
 
@@ -100,7 +138,18 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
     [InlineData(SliceOrder.InterleavedDescending, 1, "5 2 4 1 3 0")]
     [InlineData(SliceOrder.InterleavedAscending, 2, "0 4 2 0 4 2")]
     public void SliceOrdersGiveTheirTimes(SliceOrder order, int multiband, string times) =>
-        Assert.Equal(times, string.Join(' ', SliceClock.SliceTimesOf(new MotionRegressorOptions { SliceOrder = order, MultibandFactor = multiband }, null, 6, 6)));
+        Assert.Equal(
+            times,
+            string.Join(
+                ' ',
+                SliceClock.SliceTimesOf(
+                    new MotionRegressorOptions { SliceOrder = order, MultibandFactor = multiband },
+                    null,
+                    6,
+                    6
+                )
+            )
+        );
 
     [Fact]
     public void EquationThreeSplitsTheIntegralAt400Milliseconds()
@@ -116,20 +165,60 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
     {
         var wave = Noise(40).ToDoubles();
         var grid = SimulatedBold.Grid([3, 4, 3], [1, 1, 1], 40, 1) with { SliceAxis = axis };
-        var series = grid with { Volumes = [.. Enumerable.Range(0, 40).Select(t => Vectors.Table(36, voxel => 100 + wave[(t + grid.Coordinates(voxel)[axis]) % 40]).ToSingles())] };
-        Assert.Equal(2, Voxels.RegressBySlice(series, slice => [Vectors.Table(40, t => wave[(t + slice) % 40]), Vectors.Table(40, t => (2 * wave[(t + slice) % 40]) + t), new double[40]]));
+        var series = grid with
+        {
+            Volumes =
+            [
+                .. Enumerable
+                    .Range(0, 40)
+                    .Select(t =>
+                        Vectors.Table(36, voxel => 100 + wave[(t + grid.Coordinates(voxel)[axis]) % 40]).ToSingles()
+                    ),
+            ],
+        };
+        Assert.Equal(
+            2,
+            Voxels.RegressBySlice(series, slice =>
+                [
+                    Vectors.Table(40, t => wave[(t + slice) % 40]),
+                    Vectors.Table(40, t => (2 * wave[(t + slice) % 40]) + t),
+                    new double[40],
+                ]
+            )
+        );
         Assert.All(series.Volumes, volume => Close(Vectors.Table(36, _ => 100 + wave.Average()), volume, 1e-4));
     }
 
     [Fact]
     public void RegistrationRecoversKnownShiftsAndTurns()
     {
-        double[][] moves = [[0, 0, 0, 0, 0, 0], [0.3, -0.2, 0.4, 0.2, -0.3, 0.15], [-2.5, 1.5, 3, 2, 1, -3], [0, 5, 0, -4, 0, 0]];
+        double[][] moves =
+        [
+            [0, 0, 0, 0, 0, 0],
+            [0.3, -0.2, 0.4, 0.2, -0.3, 0.15],
+            [-2.5, 1.5, 3, 2, 1, -3],
+            [0, 5, 0, -4, 0, 0],
+        ];
         var grid = SimulatedBold.Grid([56, 56, 36], [3.75, 3.75, 3.6], moves.Length, 2);
         var places = grid.Millimetres(Vectors.Indices(grid.Voxels));
-        var volumes = moves.Select((move, k) => (Registration.Transform(move).Inverse() * places).ToColumnArrays().Zip(Noise(grid.Voxels, k, 8), (p, noise) => SimulatedBold.Head(p[0], p[1], p[2]) + noise).ToSingles());
-        Close(moves.SelectMany(move => move), Registration.Estimate(grid with { Volumes = [.. volumes] }).SelectMany(move => move), 0.1);
-        Close([0, 1, 0], (Registration.Transform([0, 0, 0, 0, 0, 90]) * Algebra.FromColumns([[1, 0, 0, 1]])).Column(0).Take(3), 1e-12);
+        var volumes = moves.Select(
+            (move, k) =>
+                (Registration.Transform(move).Inverse() * places)
+                    .ToColumnArrays()
+                    .Zip(Noise(grid.Voxels, k, 8), (p, noise) => SimulatedBold.Head(p[0], p[1], p[2]) + noise)
+                    .ToSingles()
+        );
+        Close(
+            moves.SelectMany(move => move),
+            Registration.Estimate(grid with { Volumes = [.. volumes] }).SelectMany(move => move),
+            0.1
+        );
+        Close([0, 1, 0], (
+                Registration.Transform([0, 0, 0, 0, 0, 90])
+                * Algebra.FromColumns([
+                    [1, 0, 0, 1],
+                ])
+            ).Column(0).Take(3), 1e-12);
     }
 
     [Theory]
@@ -140,9 +229,21 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
     {
         // One 2 mm jump and back gives second differences of 2, −4 and 2 among 118, over TR² = 4.
         using var folder = new TempFolder();
-        var path = folder.Write(name, header + Lines(Enumerable.Range(0, 120).Select(volume => row.Replace("{0}", volume == 50 ? "2" : "0", StringComparison.Ordinal))));
+        var path = folder.Write(
+            name,
+            header
+                + Lines(
+                    Enumerable
+                        .Range(0, 120)
+                        .Select(volume => row.Replace("{0}", volume == 50 ? "2" : "0", StringComparison.Ordinal))
+                )
+        );
         var quality = Measured(nodding.Bold, new() { MotionPath = path });
-        Close([2, 2.0 / 118, (118 * 1.125 / 2.25) - 3], [quality.MaximumDisplacement.Value, quality.Severity.Value, quality.SeverityKurtosis.Value], 1e-6);
+        Close(
+            [2, 2.0 / 118, (118 * 1.125 / 2.25) - 3],
+            [quality.MaximumDisplacement.Value, quality.Severity.Value, quality.SeverityKurtosis.Value],
+            1e-6
+        );
     }
 
     [Fact]
@@ -151,12 +252,25 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
         using var folder = new TempFolder();
         using var output = new OutputFiles(force: true);
         var vigilance = new Trace(nodding.Run.Subject.Vigilance, 250, -7);
-        var regressor = folder.Write("r.txt", Lines(Vectors.Table(120, volume => FmriRegressor.Convolved(vigilance.At, 2 * volume))));
-        var map = new CorrelationMapping { RegressorPath = regressor, PulseOxPath = nodding.Folder["subj1_ECG.1D"], RespirationPath = folder.Write("resp.txt", Lines(nodding.Run.DuringScan(nodding.Run.Subject.Breath, 25))) }
-            .Add(nodding.Bold, folder.Path, output, new());
+        var regressor = folder.Write(
+            "r.txt",
+            Lines(Vectors.Table(120, volume => FmriRegressor.Convolved(vigilance.At, 2 * volume)))
+        );
+        var map = new CorrelationMapping
+        {
+            RegressorPath = regressor,
+            PulseOxPath = nodding.Folder["subj1_ECG.1D"],
+            RespirationPath = folder.Write("resp.txt", Lines(nodding.Run.DuringScan(nodding.Run.Subject.Breath, 25))),
+        }.Add(nodding.Bold, folder.Path, output, new());
         Assert.Equal(120 - 2 - 8 - 5 - 1, map.DegreesOfFreedom);
         Close(SimulatedBold.PatchCentre, map.PeakMillimetres, 14);
-        Close(SimulatedBold.PatchCentre, new CorrelationMapping { Seed = SimulatedBold.PatchCentre }.Add(nodding.Bold, folder.Path, output, new()).PeakMillimetres, 14);
+        Close(
+            SimulatedBold.PatchCentre,
+            new CorrelationMapping { Seed = SimulatedBold.PatchCentre }
+                .Add(nodding.Bold, folder.Path, output, new())
+                .PeakMillimetres,
+            14
+        );
     }
 
     [NeedsFact(Needs.Python)]
@@ -164,7 +278,12 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
     {
         using var folder = new TempFolder();
         using var output = new OutputFiles(force: true);
-        var map = new CorrelationMapping { RegressorPath = folder.Write("r.txt", Lines(Noise(120))), NuisancePath = [folder.Write("n.txt", Lines(Noise(120, 2)))], Smoothing = 9 }.Add(nodding.Bold, folder.Path, output, new());
+        var map = new CorrelationMapping
+        {
+            RegressorPath = folder.Write("r.txt", Lines(Noise(120))),
+            NuisancePath = [folder.Write("n.txt", Lines(Noise(120, 2)))],
+            Smoothing = 9,
+        }.Add(nodding.Bold, folder.Path, output, new());
         output.Commit();
         var answer = Outside.Python(
             """
@@ -177,7 +296,13 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
             r = stats.pearsonr(left(y), left(np.loadtxt(folder + '/r.txt')))[0]
             out.update(theirs=[r, r * np.sqrt(116 / (1 - r * r))], ours=[nibabel.load(path).get_fdata()[9, 14, 20] for path in maps])
             """,
-            new() { ["bold"] = nodding.Bold, ["folder"] = folder.Path, ["maps"] = new[] { map.Path, map.TPath } });
+            new()
+            {
+                ["bold"] = nodding.Bold,
+                ["folder"] = folder.Path,
+                ["maps"] = new[] { map.Path, map.TPath },
+            }
+        );
         Close(answer.NumberList("theirs"), answer.NumberList("ours"), 5e-3);
     }
 
@@ -193,21 +318,49 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
     [Fact]
     public void TheGroupThresholdHoldsItsLevelWithShuffledRegressorsAndFindsARealEffect()
     {
-        const int Subjects = 10, Volumes = 30, Studies = 300;
-        int[] shape = [12, 12, 8], mask = Vectors.Indices(12 * 12 * 8);
-        float[][][] series = [.. Enumerable.Range(0, Subjects).Select(subject => Enumerable.Range(0, Volumes).Select(t => Voxels.Smoothed(Noise(mask.Length, (100 * subject) + t), shape, [1.2, 1.2, 1.2])).ToArray())];
+        const int Subjects = 10;
+        const int Volumes = 30;
+        const int Studies = 300;
+        int[] shape = [12, 12, 8];
+        var mask = Vectors.Indices(12 * 12 * 8);
+        float[][][] series =
+        [
+            .. Enumerable
+                .Range(0, Subjects)
+                .Select(subject =>
+                    Enumerable
+                        .Range(0, Volumes)
+                        .Select(t => Voxels.Smoothed(Noise(mask.Length, (100 * subject) + t), shape, [1.2, 1.2, 1.2]))
+                        .ToArray()
+                ),
+        ];
         var sds = Array.ConvertAll(series, volumes => Voxels.Moments(volumes).Sd);
         bool Finds(int study, float effect)
         {
             var test = new ClusterPermutation(
-                [.. series.Select((volumes, subject) =>
-                {
-                    var regressor = Algebra.Orthonormal([Vectors.Table(Volumes, _ => 1), Noise(Volumes, 5000 + (study * Subjects) + subject).ToDoubles()])[1];
-                    return Algebra.Mix(Algebra.FromColumns([regressor]).Transpose(), volumes)[0].Select((product, voxel) => MathF.Atanh(product / sds[subject][voxel] / MathF.Sqrt(Volumes - 1)) + (voxel < 150 ? effect : 0)).ToArray();
-                })],
+                [
+                    .. series.Select(
+                        (volumes, subject) =>
+                        {
+                            var regressor = Algebra.Orthonormal([
+                                Vectors.Table(Volumes, _ => 1),
+                                Noise(Volumes, 5000 + (study * Subjects) + subject).ToDoubles(),
+                            ])[1];
+                            return Algebra
+                                .Mix(Algebra.FromColumns([regressor]).Transpose(), volumes)[0]
+                                .Select(
+                                    (product, voxel) =>
+                                        MathF.Atanh(product / sds[subject][voxel] / MathF.Sqrt(Volumes - 1))
+                                        + (voxel < 150 ? effect : 0)
+                                )
+                                .ToArray();
+                        }
+                    ),
+                ],
                 mask,
                 shape,
-                0.005);
+                0.005
+            );
             var least = test.LeastSize(0.05, 200, study);
             return test.Clusters(test.T()).Exists(cluster => cluster.Count >= least);
         }
@@ -220,7 +373,12 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
     public void RealSeriesReadToNibabelsValuesAndNibabelReadsOurs()
     {
         using var folder = new TempFolder();
-        string[] paths = [.. Directory.GetFiles(Outside.Data("fmri")).Where(path => InputFiles.HasExtension(path, ".nii", ".nii.gz", ".HEAD"))];
+        string[] paths =
+        [
+            .. Directory
+                .GetFiles(Outside.Data("fmri"))
+                .Where(path => InputFiles.HasExtension(path, ".nii", ".nii.gz", ".HEAD")),
+        ];
         Assert.Equal(7, paths.Length);
         var answer = Outside.Python(
             """
@@ -232,9 +390,14 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
             new()
             {
                 ["paths"] = paths,
-                ["copies"] = paths.Select((path, i) => Save(folder, Invariant($"copy{i}"), Series.Read(path), Series.Read(path).Volumes)),
-                ["affines"] = paths.Select(path => Series.Read(path, headerOnly: true).Header.Affine().ToRowMajorArray()),
-            });
+                ["copies"] = paths.Select(
+                    (path, i) => Save(folder, Invariant($"copy{i}"), Series.Read(path), Series.Read(path).Volumes)
+                ),
+                ["affines"] = paths.Select(path =>
+                    Series.Read(path, headerOnly: true).Header.Affine().ToRowMajorArray()
+                ),
+            }
+        );
         Close(new double[7], answer.NumberList("values"), 1e-6);
         Close(new double[7], answer.NumberList("affines"), 1e-4);
         Assert.Equal(2, Series.Read(Outside.Data("fmri/example4d.nii.gz")).RepetitionTime);
@@ -257,9 +420,19 @@ public class FmriTests(NoddingRun nodding) : IClassFixture<NoddingRun>
             image.header.set_slice_times([600, 0, 900, 300, 1200]), image.to_filename(path)
             out.update(affine=nibabel.load(path).affine.ravel(), last=nibabel.load(path).get_fdata()[..., 3].ravel('F'))
             """,
-            new() { ["path"] = folder["a.nii"] });
+            new() { ["path"] = folder["a.nii"] }
+        );
         var series = Series.Read(folder["a.nii"]);
-        Close([1.5, 0.6, 0, 0.9, 0.3, 1.2, .. answer.NumberList("affine"), .. answer.NumberList("last")], [series.RepetitionTime.Value, .. series.SliceTimes, .. series.Header.Affine().ToRowMajorArray(), .. series.Volumes[3]], 1e-5);
+        Close(
+            [1.5, 0.6, 0, 0.9, 0.3, 1.2, .. answer.NumberList("affine"), .. answer.NumberList("last")],
+            [
+                series.RepetitionTime.Value,
+                .. series.SliceTimes,
+                .. series.Header.Affine().ToRowMajorArray(),
+                .. series.Volumes[3],
+            ],
+            1e-5
+        );
     }
 
     internal static string Save(TempFolder folder, string name, Series like, float[][] volumes)

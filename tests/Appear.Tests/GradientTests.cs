@@ -9,7 +9,12 @@ namespace Appear.Tests;
 
 public class GradientTests
 {
-    private static readonly SampleOptions Minute = new() { Seconds = 60, Movements = 0, BcgScale = 0 };
+    private static readonly SampleOptions Minute = new()
+    {
+        Seconds = 60,
+        Movements = 0,
+        BcgScale = 0,
+    };
 
     [Theory]
     [InlineData(Method.Adaptive, 5000, 17)]
@@ -31,8 +36,12 @@ public class GradientTests
     [Fact]
     public void UnsynchronisedClocksCostTheAdaptiveMethodNothing()
     {
-        SimulatedRun synced = Simulated(Minute), drifting = Simulated(Minute with { ClockError = 4e-5 });
-        AtLeast(Residue(synced, synced.Raw().Then(new GradientRemoval())) - 1, Residue(drifting, drifting.Raw().Then(new GradientRemoval())));
+        SimulatedRun synced = Simulated(Minute);
+        SimulatedRun drifting = Simulated(Minute with { ClockError = 4e-5 });
+        AtLeast(
+            Residue(synced, synced.Raw().Then(new GradientRemoval())) - 1,
+            Residue(drifting, drifting.Raw().Then(new GradientRemoval()))
+        );
     }
 
     [Theory]
@@ -40,9 +49,27 @@ public class GradientTests
     [InlineData(0.3, 5, 0.02)]
     public void AShortRepeatDoesNotFoldTheBcgIntoTheFastBands(double repetitionTime, int slices, double gap)
     {
-        var run = Simulated(Minute with { RepetitionTime = repetitionTime, SlicesPerVolume = slices, GapSeconds = gap, ClockError = 3e-5, BcgScale = 2 });
+        var run = Simulated(
+            Minute with
+            {
+                RepetitionTime = repetitionTime,
+                SlicesPerVolume = slices,
+                GapSeconds = gap,
+                ClockError = 3e-5,
+                BcgScale = 2,
+            }
+        );
         var cleaned = run.Raw().Then(new GradientRemoval { NoFilter = true });
-        double Fast(EegRecording eeg) => Spectrum.Mean(Snapshot.SpectraOf(eeg.Samples.Rows().At(eeg.EegChannels), 250, [(eeg.IndexOf(10), eeg.IndexOf(60))])).Power(21, 31);
+        double Fast(EegRecording eeg) =>
+            Spectrum
+                .Mean(
+                    Snapshot.SpectraOf(
+                        eeg.Samples.Rows().At(eeg.EegChannels),
+                        250,
+                        [(eeg.IndexOf(10), eeg.IndexOf(60))]
+                    )
+                )
+                .Power(21, 31);
         Assert.InRange(Fast(cleaned) / Fast(run.WithoutGradient), 0.97, 1.03);
     }
 
@@ -50,7 +77,11 @@ public class GradientTests
     public void AnEpochIsKeptOutOfItsOwnTemplate()
     {
         var run = Simulated(Minute);
-        double Kept(Method method) => Score(run.Raw().Then(new GradientRemoval { Method = method, NoFilter = true }), run.WithoutGradient.Samples.Rows()).Kept;
+        double Kept(Method method) =>
+            Score(
+                run.Raw().Then(new GradientRemoval { Method = method, NoFilter = true }),
+                run.WithoutGradient.Samples.Rows()
+            ).Kept;
         Assert.InRange(Kept(Method.Adaptive), 0.99, 1.01);
         Assert.InRange(Kept(Method.Published), 0.95, 0.98);
     }
@@ -59,7 +90,8 @@ public class GradientTests
     public void TemplatesFollowAChangeOfHeadPosition()
     {
         var run = Simulated(Minute);
-        var (rows, silent) = (run.Raw().Samples.Rows(), run.WithoutGradient.Then(new RateChange { SampleRate = 5000 }).Samples.Rows());
+        var rows = run.Raw().Samples.Rows();
+        var silent = run.WithoutGradient.Then(new RateChange { SampleRate = 5000 }).Samples.Rows();
 
         // From the middle on, each channel picks up a twentieth of its neighbour's artifact.
         for (var row = 0; row < rows.Length - 1; row++)
@@ -69,7 +101,18 @@ public class GradientTests
         }
 
         var moved = run.Raw() with { Samples = new MemorySamples(rows) };
-        double With(Method method) => Residue(run, moved.Then(new GradientRemoval { Method = method, NoFilter = true, TemplateEpochs = 10 }));
+        double With(Method method) =>
+            Residue(
+                run,
+                moved.Then(
+                    new GradientRemoval
+                    {
+                        Method = method,
+                        NoFilter = true,
+                        TemplateEpochs = 10,
+                    }
+                )
+            );
         AtLeast(With(Method.Published) + 6, With(Method.Adaptive));
     }
 
@@ -78,7 +121,8 @@ public class GradientTests
     [InlineData(60, 50)]
     public void OnlyTheLinesThatAreThereAreNotched(double mains, double other)
     {
-        var notches = (double[])Simulated(Minute with { MainsHertz = mains }).Raw().Then(new GradientRemoval()).Resolved("NotchFrequency");
+        var notches = (double[])
+            Simulated(Minute with { MainsHertz = mains }).Raw().Then(new GradientRemoval()).Resolved("NotchFrequency");
         Assert.Contains(mains, notches);
         Assert.Empty(notches.Intersect([other, 26, 19.5]));
     }
@@ -87,7 +131,16 @@ public class GradientTests
     public void ASliceHarmonicOnTheMainsIsNotchedOnce()
     {
         var raw = Simulated(Minute with { SlicesPerVolume = 40, ClockError = 4e-5 }).Raw();
-        var notches = (double[])raw.Then(new GradientRemoval { Method = Method.Published, SlicesPerVolume = 40, MainsFrequency = 60 }).Resolved("NotchFrequency");
+        var notches = (double[])
+            raw.Then(
+                    new GradientRemoval
+                    {
+                        Method = Method.Published,
+                        SlicesPerVolume = 40,
+                        MainsFrequency = 60,
+                    }
+                )
+                .Resolved("NotchFrequency");
         Assert.Equal([20.0, 26, 40, 60, 80], notches.Select(hertz => Math.Round(hertz, 1)));
     }
 
@@ -95,7 +148,11 @@ public class GradientTests
     public void OneSliceAVolumeDoesNotNotchTheEegAway()
     {
         var run = Simulated(Minute);
-        var volumes = run.Raw() with { Samples = new MemorySamples(run.WithoutGradient.Then(new RateChange { SampleRate = 5000 }).Samples.Rows()), Markers = [.. run.Raw().Markers.Where(marker => marker.Is("R128")).Where((_, i) => i % 39 == 0)] };
+        var volumes = run.Raw() with
+        {
+            Samples = new MemorySamples(run.WithoutGradient.Then(new RateChange { SampleRate = 5000 }).Samples.Rows()),
+            Markers = [.. run.Raw().Markers.Where(marker => marker.Is("R128")).Where((_, i) => i % 39 == 0)],
+        };
         var cleaned = volumes.Then(new GradientRemoval { Method = Method.Published, SlicesPerVolume = 1 });
         Warned(cleaned, "none is notched");
         Assert.Equal([26.0, 50], (double[])cleaned.Resolved("NotchFrequency"));
@@ -121,7 +178,9 @@ public class GradientTests
             data.Write([0xFF, 0x7F]);
         }
 
-        var bad = Assert.Single(new EegImport().Read(header).Then(new GradientRemoval { Method = method }).BadIntervals);
+        var bad = Assert.Single(
+            new EegImport().Read(header).Then(new GradientRemoval { Method = method }).BadIntervals
+        );
         Assert.True(bad is { Reason: "Clipping", Start: > 14.5 and < 15, End: > 15 and < 15.5 }, bad.ToString());
     }
 }

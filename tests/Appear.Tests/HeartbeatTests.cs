@@ -4,7 +4,6 @@ using Appear.Gradient.Timing;
 using Appear.Heartbeats;
 using Appear.Simulation;
 using Appear.Tests.Support;
-using Appear.Gradient;
 
 namespace Appear.Tests;
 
@@ -15,7 +14,11 @@ public class HeartbeatTests
         var data = new TheoryData<HeartbeatSource, Method, double>();
         foreach (var source in new[] { HeartbeatSource.PulseOx, HeartbeatSource.Ecg, HeartbeatSource.Eeg })
         {
-            Array.ForEach([40, 66, 130], rate => data.Add(source, Method.Adaptive, rate));
+            foreach (var rate in new[] { 40, 66, 130 })
+            {
+                data.Add(source, Method.Adaptive, rate);
+            }
+
             data.Add(source, Method.Published, 66);
         }
 
@@ -26,8 +29,16 @@ public class HeartbeatTests
     [MemberData(nameof(Rhythms))]
     public void EverySourceFindsTheBeats(HeartbeatSource source, Method method, double rate)
     {
-        var run = Simulated(new() { HeartRate = rate, EctopicShare = method == Method.Adaptive && rate < 100 ? 0.05 : 0 });
-        var finder = new HeartbeatFinder { Method = method, PulseOx = source == HeartbeatSource.PulseOx, Ecg = source == HeartbeatSource.Ecg, FromEeg = source == HeartbeatSource.Eeg };
+        var run = Simulated(
+            new() { HeartRate = rate, EctopicShare = method == Method.Adaptive && rate < 100 ? 0.05 : 0 }
+        );
+        var finder = new HeartbeatFinder
+        {
+            Method = method,
+            PulseOx = source == HeartbeatSource.PulseOx,
+            Ecg = source == HeartbeatSource.Ecg,
+            FromEeg = source == HeartbeatSource.Eeg,
+        };
         AtLeast(0.985, F1(run, WithPulseChannel(run, run.Subject.Pulse()).Then(finder)));
     }
 
@@ -48,14 +59,20 @@ public class HeartbeatTests
         var pulse = Usual.Subject.Pulse();
         pulse.AsSpan(40 * 250, 15 * 250).Clear();
         var recording = WithPulseChannel(Usual, pulse);
-        Assert.InRange(F1(Usual, recording.Then(new HeartbeatFinder { PulseOx = true, Method = Method.Published })), 0.8, 0.96);
+        Assert.InRange(
+            F1(Usual, recording.Then(new HeartbeatFinder { PulseOx = true, Method = Method.Published })),
+            0.8,
+            0.96
+        );
         AtLeast(0.995, F1(Usual, recording.Then(new HeartbeatFinder { PulseOx = true })));
     }
 
     [Fact]
     public void WithNoSwitchABadSourceIsPassedOverAndWarnedOf()
     {
-        var found = WithPulseChannel(Usual, Usual.Subject.Pulse()).WithRow("ECG", Simulated(new() { HeartRate = 130 }).Subject.Ecg(500)).Then(new HeartbeatFinder());
+        var found = WithPulseChannel(Usual, Usual.Subject.Pulse())
+            .WithRow("ECG", Simulated(new() { HeartRate = 130 }).Subject.Ecg(500))
+            .Then(new HeartbeatFinder());
         Assert.Equal(HeartbeatSource.PulseOx, found.Heartbeats.Source);
         Assert.Equal([130, 66, 66], found.Heartbeats.Sources.Select(source => Math.Round(source.MeanRate / 2) * 2));
         Warned(found, "disagree on the heart rate");
@@ -67,11 +84,17 @@ public class HeartbeatTests
         var bare = Usual.WithoutGradient.Then(new Selection { ExcludeChannel = ["ECG"] }).Filtered();
         Assert.Equal(HeartbeatSource.Eeg, bare.Then(new HeartbeatFinder()).Heartbeats.Source);
         Fails(ErrorId.ChannelNotFound, () => bare.Then(new HeartbeatFinder { Ecg = true }), "-EcgChannel");
-        Fails(ErrorId.HeartbeatsNotFound, () => (bare with { Samples = new MemorySamples(Usual.Brain) }).Then(new HeartbeatFinder()));
+        Fails(ErrorId.HeartbeatsNotFound, () =>
+            (bare with { Samples = new MemorySamples(Usual.Brain) }).Then(new HeartbeatFinder())
+        );
     }
 
     [Fact]
-    public void AnImplausibleRhythmIsWarnedOf() => Warned(Usual.WithoutGradient.Then(new HeartbeatFinder { Time = Vectors.Table(400, i => 0.3 * i) }), "implausible");
+    public void AnImplausibleRhythmIsWarnedOf() =>
+        Warned(
+            Usual.WithoutGradient.Then(new HeartbeatFinder { Time = Vectors.Table(400, i => 0.3 * i) }),
+            "implausible"
+        );
 
     [Theory]
     [InlineData("subj1_ECG.1D", 40, 0, 0)]
@@ -84,7 +107,12 @@ public class HeartbeatTests
         using var folder = new TempFolder();
         var run = Simulated(new() { Seconds = 90, LeadSeconds = 32 });
         var pulse = new Trace(run.Subject.Pulse(), 250, 0);
-        folder.Write(name, Lines(Vectors.Table((int)((90 - start + overrun) * rate), i => Math.Round(pulse.At(32 + start + (i / rate))))));
+        folder.Write(
+            name,
+            Lines(
+                Vectors.Table((int)((90 - start + overrun) * rate), i => Math.Round(pulse.At(32 + start + (i / rate))))
+            )
+        );
         var found = Beside(run, folder).Then(new HeartbeatFinder { PulseOx = true, Method = Method.Published });
         Assert.Equal(rate, found.Resolved("PulseOxRate"));
         Assert.Equal(start, (double)found.Resolved("PulseOxStart"), 0.15);
@@ -97,8 +125,16 @@ public class HeartbeatTests
         using var folder = new TempFolder();
         var other = Simulated(new() { Seed = 5 });
         folder.Write("subj2_ECG.1D", Lines(other.DuringScan(other.Subject.Pulse(), 40)));
-        Fails(ErrorId.PulseLogNotFound, () => Beside(Usual, folder).Then(new HeartbeatFinder { PulseOx = true }), "-PulseOxPath");
-        Fails(ErrorId.PulseLogMismatch, () => Beside(Usual, folder).Then(new HeartbeatFinder { PulseOxPath = folder["subj2_ECG.1D"] }), "another run");
+        Fails(
+            ErrorId.PulseLogNotFound,
+            () => Beside(Usual, folder).Then(new HeartbeatFinder { PulseOx = true }),
+            "-PulseOxPath"
+        );
+        Fails(
+            ErrorId.PulseLogMismatch,
+            () => Beside(Usual, folder).Then(new HeartbeatFinder { PulseOxPath = folder["subj2_ECG.1D"] }),
+            "another run"
+        );
     }
 
     [NeedsTheory(Needs.SharedData)]
@@ -107,18 +143,37 @@ public class HeartbeatTests
     public void MitBihRecord100IsFound(Method method)
     {
         // Format 212 packs two 12-bit samples into three bytes. An annotation is 6 bits of kind and 10 of interval.
-        var lead = File.ReadAllBytes(Outside.Data("ecg/100.dat")).Chunk(3).Select(bytes => 5f * (((bytes[0] | (bytes[1] << 8)) << 20 >> 20) - 1024)).ToArray();
-        var words = File.ReadAllBytes(Outside.Data("ecg/100.atr")).Chunk(2).Select(bytes => BitConverter.ToUInt16(bytes)).ToArray();
+        var lead = File.ReadAllBytes(Outside.Data("ecg/100.dat"))
+            .Chunk(3)
+            .Select(bytes => 5f * (((bytes[0] | (bytes[1] << 8)) << 20 >> 20) - 1024))
+            .ToArray();
+        var words = File.ReadAllBytes(Outside.Data("ecg/100.atr"))
+            .Chunk(2)
+            .Select(bytes => BitConverter.ToUInt16(bytes))
+            .ToArray();
         var reference = new List<double>();
         for (int i = 0, sample = 0; i < words.Length && words[i] != 0; i++)
         {
-            var (kind, value) = (words[i] >> 10, words[i] & 1023);
-            (sample, i) = (sample + (kind < 59 ? value : 0), i + (kind == 63 ? (value + 1) / 2 : 0));
+            var kind = words[i] >> 10;
+            var value = words[i] & 1023;
+            sample = sample + (kind < 59 ? value : 0);
+            i = i + (kind == 63 ? (value + 1) / 2 : 0);
             reference.AddRange(kind is >= 1 and <= 13 ? [sample / 360.0] : []);
         }
 
         Assert.Equal(2273, reference.Count);
-        AtLeast(0.995, BeatSeries.Agreement([.. Recording(360, "ECG", lead).Then(new HeartbeatFinder { Ecg = true, Method = method }).Heartbeats.Times], [.. reference], 0));
+        AtLeast(
+            0.995,
+            BeatSeries.Agreement(
+                [
+                    .. Recording(360, "ECG", lead)
+                        .Then(new HeartbeatFinder { Ecg = true, Method = method })
+                        .Heartbeats.Times,
+                ],
+                [.. reference],
+                0
+            )
+        );
     }
 
     [NeedsTheory(Needs.SharedData)]
@@ -131,7 +186,10 @@ public class HeartbeatTests
     public void RealLogsReadToTheirKnownValues(string name, int count, double? rate, double? start, double first)
     {
         var log = PhysioLog.Read(Outside.Data("physio/" + name));
-        Assert.Equal((count, rate, start), (log.Values.Length, log.SampleRate, log.Starts.Length > 0 ? Math.Round(log.Starts[0], 4) : (double?)null));
+        Assert.Equal(
+            (count, rate, start),
+            (log.Values.Length, log.SampleRate, log.Starts.Length > 0 ? Math.Round(log.Starts[0], 4) : (double?)null)
+        );
         Assert.Equal(first, log.Values[0], 1e-4);
     }
 
@@ -139,11 +197,18 @@ public class HeartbeatTests
     public void RealLogsGiveTheirOwnBeats()
     {
         static PhysioLog Log(string name) => PhysioLog.Read(Outside.Data("physio/" + name));
-        static double Period(PhysioLog log) => BeatSeries.Period(PulseDetector.Find(new(log.Values, log.SampleRate.Value, 0)).Times);
-        Assert.Equal(1868, new PulseLogAlignment(0, 900, null, null, null).Choose([Outside.Data("physio/sub-s998_task-random_run-99_physio.tsv.gz")]).Times.Length);
+        static double Period(PhysioLog log) =>
+            BeatSeries.Period(PulseDetector.Find(new(log.Values, log.SampleRate.Value, 0)).Times);
+        Assert.Equal(
+            1868,
+            new PulseLogAlignment(0, 900, null, null, null)
+                .Choose([Outside.Data("physio/sub-s998_task-random_run-99_physio.tsv.gz")])
+                .Times.Length
+        );
 
         // The footers give the mean periods and the logs' lengths.
-        var (old, recent) = (Log("sample_VB15A.puls"), Log("sample_VE11C.puls"));
+        var old = Log("sample_VB15A.puls");
+        var recent = Log("sample_VE11C.puls");
         Assert.Equal((50, 400), (old.SampleRate, recent.SampleRate));
         Assert.Equal(3312.7, old.Values.Length / 50.0, 1.0);
         Assert.Equal(9.188, recent.Values.Length / 400.0, 0.02);
@@ -154,12 +219,32 @@ public class HeartbeatTests
     }
 
     private static double F1(SimulatedRun run, EegRecording found) =>
-        BeatSeries.Agreement([.. found.Heartbeats.Times], Array.FindAll(run.Subject.Beats, beat => beat > found.Start + 1 && beat < found.End - 1));
+        BeatSeries.Agreement(
+            [.. found.Heartbeats.Times],
+            Array.FindAll(run.Subject.Beats, beat => beat > found.Start + 1 && beat < found.End - 1)
+        );
 
     private static EegRecording WithPulseChannel(SimulatedRun run, float[] pulse) =>
-        Recording(250, string.Join(' ', run.WithoutGradient.Channels) + " PPG", [.. run.WithoutGradient.Samples.Rows(), pulse]).Filtered();
+        Recording(
+                250,
+                string.Join(' ', run.WithoutGradient.Channels) + " PPG",
+                [.. run.WithoutGradient.Samples.Rows(), pulse]
+            )
+            .Filtered();
 
     private static EegRecording Beside(SimulatedRun run, TempFolder folder) =>
-        (new EegRecording("subj1_EEG", folder["subj1_EEG.vhdr"], run.WithoutGradient.Channels, 250, run.WithoutGradient.Samples) { Scan = run.Raw().Then(new ScanFinder()).Scan })
-            .Then(new Selection { From = run.ScanStart, To = run.ScanEnd }).Filtered();
+        (
+            new EegRecording(
+                "subj1_EEG",
+                folder["subj1_EEG.vhdr"],
+                run.WithoutGradient.Channels,
+                250,
+                run.WithoutGradient.Samples
+            )
+            {
+                Scan = run.Raw().Then(new ScanFinder()).Scan,
+            }
+        )
+            .Then(new Selection { From = run.ScanStart, To = run.ScanEnd })
+            .Filtered();
 }

@@ -8,7 +8,9 @@ namespace Appear.Tests;
 
 public class SignalTests
 {
-    /// <summary>On noise of SD 1. Butterworth filters are compared away from the ends, which SciPy pads in another way.</summary>
+    /// <summary>
+    /// On noise of SD 1. Butterworth filters are compared away from the ends, which SciPy pads in another way.
+    /// </summary>
     [NeedsFact(Needs.Python)]
     public void FiltersAgreeWithSciPy()
     {
@@ -21,9 +23,17 @@ public class SignalTests
             out['pass'] = signal.sosfiltfilt(signal.butter(2, [0.5, 8], 'band', fs=250, output='sos'), x)
             out['low'] = signal.sosfiltfilt(signal.butter(4, 30, fs=250, output='sos'), x)
             """,
-            new() { ["x"] = x.ToDoubles() });
+            new() { ["x"] = x.ToDoubles() }
+        );
         Close(answer.NumberList("fir"), new ZeroPhaseFilter(250).Fir(1, 70).Apply(x), 1e-5);
-        foreach (var (name, filter) in new[] { ("stop", new ZeroPhaseFilter(250).Stop(19, 20)), ("pass", new ZeroPhaseFilter(250).Pass(0.5, 8, 2)), ("low", new ZeroPhaseFilter(250).Pass(0, 30, 4)) })
+        foreach (
+            var (name, filter) in new[]
+            {
+                ("stop", new ZeroPhaseFilter(250).Stop(19, 20)),
+                ("pass", new ZeroPhaseFilter(250).Pass(0.5, 8, 2)),
+                ("low", new ZeroPhaseFilter(250).Pass(0, 30, 4)),
+            }
+        )
         {
             Close(answer.NumberList(name)[3000..^3000], filter.Apply(x)[3000..^3000], 1e-4);
         }
@@ -36,8 +46,20 @@ public class SignalTests
     public void ResamplingAgreesWithSciPyInThePassBand(int from, int to)
     {
         var x = new ZeroPhaseFilter(from).Pass(0, 40, 8).Apply(Noise(8 * from, sd: Math.Sqrt(from / 80.0)));
-        var answer = Outside.Python("out['y'] = signal.resample_poly(x, up, down, window=('kaiser', 12))", new() { ["x"] = x.ToDoubles(), ["up"] = to, ["down"] = from });
-        Close(answer.NumberList("y")[to..^to], Recording(from, "Cz", x).Then(new RateChange { SampleRate = to }).GetSamples("Cz")[to..^to], 2e-3);
+        var answer = Outside.Python(
+            "out['y'] = signal.resample_poly(x, up, down, window=('kaiser', 12))",
+            new()
+            {
+                ["x"] = x.ToDoubles(),
+                ["up"] = to,
+                ["down"] = from,
+            }
+        );
+        Close(
+            answer.NumberList("y")[to..^to],
+            Recording(from, "Cz", x).Then(new RateChange { SampleRate = to }).GetSamples("Cz")[to..^to],
+            2e-3
+        );
     }
 
     [Theory]
@@ -45,7 +67,16 @@ public class SignalTests
     [InlineData(380)]
     [InlineData(1490)]
     public void ResamplingLetsNothingAlias(double hertz) =>
-        Assert.InRange(Vectors.LargestMagnitude(Recording(5000, "Cz", Sine(40_000, 5000, hertz)).Then(new RateChange { SampleRate = 250 }).GetSamples("Cz").AsSpan(200..^200)), 0, 5e-5);
+        Assert.InRange(
+            Vectors.LargestMagnitude(
+                Recording(5000, "Cz", Sine(40_000, 5000, hertz))
+                    .Then(new RateChange { SampleRate = 250 })
+                    .GetSamples("Cz")
+                    .AsSpan(200..^200)
+            ),
+            0,
+            5e-5
+        );
 
     [NeedsTheory(Needs.Python)]
     [InlineData(4.096)]
@@ -53,8 +84,17 @@ public class SignalTests
     public void SpectraAgreeWithSciPy(double seconds)
     {
         var x = Noise(20_000);
-        var answer = Outside.Python("out['p'] = signal.welch(x, 250, 'hann', n)[1]", new() { ["x"] = x.ToDoubles(), ["n"] = Numbers.Round(250 * seconds) });
-        Close(answer.NumberList("p"), new SpectrumMeasure { WindowSeconds = seconds }.Of(Recording(250, "Cz", x))[0].GetDensity(), 1e-8);
+        var answer = Outside.Python(
+            "out['p'] = signal.welch(x, 250, 'hann', n)[1]",
+            new() { ["x"] = x.ToDoubles(), ["n"] = Numbers.Round(250 * seconds) }
+        );
+        Close(
+            answer.NumberList("p"),
+            new SpectrumMeasure { WindowSeconds = seconds }
+                .Of(Recording(250, "Cz", x))[0]
+                .GetDensity(),
+            1e-8
+        );
     }
 
     [Fact]
@@ -62,28 +102,44 @@ public class SignalTests
     {
         var x = Sine(15_000, 250, 10, 4);
         x.AsSpan(5000, 250).Fill(5000);
-        var spectrum = new SpectrumMeasure().Of(Recording(250, "Cz", x) with { BadIntervals = [new(20, 21, "test")] })[0];
+        var spectrum = new SpectrumMeasure().Of(Recording(250, "Cz", x) with { BadIntervals = [new(20, 21, "test")] })[
+            0
+        ];
         Assert.Equal(8, spectrum.Alpha, 0.01);
         Assert.InRange(spectrum.Delta, 0, 1e-3);
     }
 
     [Fact]
-    public void MatrixKernelsEqualPlainLoops() => Gen.Select(Gen.Int[1, 9], Gen.Int[1, 9], Gen.Int[1, 2500]).Sample(
-        (outputs, inputs, length) =>
-        {
-            float[][] rows = [.. Enumerable.Range(0, inputs).Select(row => Noise(length, row))];
-            var weights = Algebra.Build(outputs, inputs, (i, j) => Math.Sin(i + (3 * j)));
-            Close(Vectors.Table(length, t => Enumerable.Range(0, inputs).Sum(j => weights[outputs - 1, j] * rows[j][t])), Algebra.Mix(weights, rows)[^1], 1e-4);
-            Close(rows.Select(row => row.Zip(rows[^1], (a, b) => (double)a * b).Average()), Algebra.Products(rows).Column(inputs - 1), 1e-4);
-        },
-        seed: "0000000000a1",
-        iter: 40,
-        threads: 1);
+    public void MatrixKernelsEqualPlainLoops() =>
+        Gen.Select(Gen.Int[1, 9], Gen.Int[1, 9], Gen.Int[1, 2500])
+            .Sample(
+                (outputs, inputs, length) =>
+                {
+                    float[][] rows = [.. Enumerable.Range(0, inputs).Select(row => Noise(length, row))];
+                    var weights = Algebra.Build(outputs, inputs, (i, j) => Math.Sin(i + (3 * j)));
+                    Close(
+                        Vectors.Table(length, t =>
+                            Enumerable.Range(0, inputs).Sum(j => weights[outputs - 1, j] * rows[j][t])
+                        ),
+                        Algebra.Mix(weights, rows)[^1],
+                        1e-4
+                    );
+                    Close(
+                        rows.Select(row => row.Zip(rows[^1], (a, b) => (double)a * b).Average()),
+                        Algebra.Products(rows).Column(inputs - 1),
+                        1e-4
+                    );
+                },
+                seed: "0000000000a1",
+                iter: 40,
+                threads: 1
+            );
 
     [Fact]
     public void FastTanhMatchesTheLibrarys()
     {
-        float[] y = [.. Noise(1024, sd: 4), .. Enumerable.Repeat(300f, 16), .. new float[16]], tanh = new float[y.Length];
+        float[] y = [.. Noise(1024, sd: 4), .. Enumerable.Repeat(300f, 16), .. new float[16]];
+        var tanh = new float[y.Length];
         Assert.Equal(y.Sum(value => Math.Log(Math.Cosh(value))), InfomaxPass.Tanh(y, tanh), 2e-3);
         Close(y.Select(value => Math.Tanh(value)), tanh, 3e-7);
     }

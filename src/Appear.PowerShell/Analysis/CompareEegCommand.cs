@@ -24,11 +24,24 @@ public sealed class CompareEegCommand : RecordingCmdlet
 
     protected override void ProcessRecord()
     {
-        var (options, index) = (Bind(new Comparison()), Received++);
-        Gathered.AddRange(Attempt(InputObject, InputObject.Path, log => index < Reference.Length ? options.Of(Reference[index], InputObject, log) : []));
+        var options = Bind(new Comparison());
+        var index = Received++;
+        Gathered.AddRange(
+            Attempt(InputObject, InputObject.Path, log =>
+                index < Reference.Length ? options.Of(Reference[index], InputObject, log) : []
+            )
+        );
     }
 
-    protected override void EndProcessing() => Process<object>(null, null, _ => Received != Reference.Length
-        ? throw Require.Invalid(Invariant($"{Received} recordings came down the pipeline for {Reference.Length} in -Reference."), "Give the same runs in the same order.")
-        : PerRun ? Gathered : Comparison.Summarise(Gathered));
+    protected override void EndProcessing() => Process(null, null, _ => Results());
+
+    private IEnumerable<object> Results()
+    {
+        Require.That(
+            Received == Reference.Length,
+            Invariant($"{Received} recordings came down the pipeline for {Reference.Length} in -Reference."),
+            "Give the same runs in the same order."
+        );
+        return PerRun ? Gathered : Comparison.Summarise(Gathered);
+    }
 }

@@ -27,6 +27,8 @@ public sealed class GetEegSpectrumCommand : RecordingCmdlet
     protected override void ProcessRecord()
     {
         var options = Bind(new SpectrumMeasure());
-        Process<object>(log => AsRows ? options.Of(InputObject, log).SelectMany(spectrum => spectrum.Rows()) : options.Of(InputObject, log));
+        Process<object>(log =>
+            AsRows ? options.Of(InputObject, log).SelectMany(spectrum => spectrum.Rows()) : options.Of(InputObject, log)
+        );
     }
 }

@@ -39,10 +39,24 @@ public sealed class GetErpCommand : RecordingCmdlet
     {
         var options = Bind(new ErpAverage());
         var erps = Attempt<Erp>(InputObject, InputObject.Path, log => [options.Of(InputObject, log)]);
-        Array.ForEach(erps, GrandAverage ? Gathered.Add : Emit);
+        if (GrandAverage)
+        {
+            Gathered.AddRange(erps);
+        }
+        else
+        {
+            Emit(erps);
+        }
     }
 
-    protected override void EndProcessing() => Array.ForEach(Attempt<Erp>(null, null, _ => Gathered.Count > 0 ? [Erp.GrandAverage(Gathered)] : []), Emit);
+    protected override void EndProcessing()
+    {
+        if (Gathered.Count > 0)
+        {
+            Emit(Attempt<Erp>(null, null, _ => [Erp.GrandAverage(Gathered)]));
+        }
+    }
 
-    private void Emit(Erp erp) => WriteObject(AsRows ? erp.Rows() : erp, enumerateCollection: true);
+    private void Emit(Erp[] erps) =>
+        WriteObject(AsRows ? erps.SelectMany(erp => erp.Rows()) : erps, enumerateCollection: true);
 }

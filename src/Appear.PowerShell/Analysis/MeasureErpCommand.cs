@@ -29,9 +29,16 @@ public sealed class MeasureErpCommand : AppearCmdlet
     protected override void ProcessRecord()
     {
         var options = Bind(new ErpMeasure());
-        Gathered.AddRange(GrandAverage ? [InputObject] : []);
-        Process(InputObject, InputObject.Name, _ => GrandAverage ? [] : options.Of(InputObject));
+        if (GrandAverage)
+        {
+            Gathered.Add(InputObject);
+        }
+        else
+        {
+            Process(InputObject, InputObject.Name, _ => options.Of(InputObject));
+        }
     }
 
-    protected override void EndProcessing() => Process(null, null, _ => Gathered.Count > 0 ? Bind(new ErpMeasure()).Of(Erp.GrandAverage(Gathered)) : []);
+    protected override void EndProcessing() =>
+        Process(null, null, _ => Gathered.Count > 0 ? Bind(new ErpMeasure()).Of(Erp.GrandAverage(Gathered)) : []);
 }

@@ -1,5 +1,3 @@
-using Appear.Components;
-using Appear.Ica;
 using Appear.BadData;
 
 namespace Appear.PowerShell;

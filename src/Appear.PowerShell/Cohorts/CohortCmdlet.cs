@@ -1,6 +1,4 @@
 using Appear.Cohorts;
-using Appear.Recipes;
-using System.Reflection;
 
 namespace Appear.PowerShell;
 
@@ -24,13 +22,16 @@ public abstract class CohortCmdlet : PathCmdlet
     [Parameter]
     public SwitchParameter Force { get; set; }
 
-    private protected string Root => FullPath(Destination) ?? OrStop<string>(() => throw Require.Invalid("There is nowhere to write.", "Give -Destination."));
+    private protected string Root =>
+        FullPath(Destination)
+        ?? OrStop<string>(() => throw Require.Invalid("There is nowhere to write.", "Give -Destination."));
 
     protected override void ProcessRecord() => inputs.AddRange(Paths);
 
     private protected PlannedRun[] Plan()
     {
-        var (recipe, root) = (OrStop(() => RecipeFiles.Resolve(Recipe, path => FullPath(path))), Root);
+        var recipe = OrStop(() => RecipeFiles.Resolve(Recipe, path => FullPath(path)));
+        var root = Root;
         return inputs.Count == 0 ? [] : Attempt(inputs, null, log => CohortPlan.Of(inputs, recipe, root, log));
     }
 }

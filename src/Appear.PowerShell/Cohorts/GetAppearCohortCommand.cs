@@ -1,6 +1,4 @@
 using Appear.Cohorts;
-using Appear.Recipes;
-using System.Reflection;
 
 namespace Appear.PowerShell;
 
@@ -8,7 +6,8 @@ namespace Appear.PowerShell;
 [OutputType(typeof(AppearResult))]
 public sealed class GetAppearCohortCommand : AppearCmdlet
 {
-    private static readonly TimeSpan FirstPoll = TimeSpan.FromSeconds(1), LongestPoll = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan FirstPoll = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestPoll = TimeSpan.FromSeconds(30);
 
     [Parameter(Mandatory = true, Position = 0, ValueFromPipelineByPropertyName = true)]
     public string Destination { get; set; } = null!;
@@ -19,21 +18,32 @@ public sealed class GetAppearCohortCommand : AppearCmdlet
     protected override void ProcessRecord()
     {
         var root = FullPath(Destination);
-        Process(Destination, root, _ =>
+        Process(Destination, root, _ => Results(root));
+    }
+
+    private IEnumerable<AppearResult> Results(string root)
+    {
+        const double PollGrowth = 1.2;
+        if (!Directory.Exists(Path.Join(root, RunState.Folder)))
         {
-            if (!Directory.Exists(Path.Join(root, RunState.Folder)))
-            {
-                throw new AppearException(ErrorId.FileNotFound, "No cohort has been run into this folder.", "Give the -Destination of Invoke-Appear or Submit-AppearCohort.");
-            }
+            throw new AppearException(
+                ErrorId.FileNotFound,
+                "No cohort has been run into this folder.",
+                "Give the -Destination of Invoke-Appear or Submit-AppearCohort."
+            );
+        }
 
-            var queue = Slurm.Queue(root);
-            for (var poll = FirstPoll; Wait && queue.Count > 0; poll = poll < LongestPoll ? poll * 1.2 : poll, queue = Slurm.Queue(root))
-            {
-                Stopping.WaitHandle.WaitOne(poll);
-                Work.ThrowIfCancelled();
-            }
+        var queue = Slurm.Queue(root);
+        var poll = FirstPoll;
+        while (Wait && queue.Count > 0)
+        {
+            Stopping.WaitHandle.WaitOne(poll);
+            Work.ThrowIfCancelled();
+            poll = poll < LongestPoll ? poll * PollGrowth : poll;
+            queue = Slurm.Queue(root);
+        }
 
-            return CohortSummary.Write(root, states => Slurm.Amended(root, states, queue)).Select(state => state.ToResult(root));
-        });
+        var states = CohortSummary.Write(root, stored => Slurm.Amended(root, stored, queue));
+        return states.Select(state => state.ToResult(root));
     }
 }

@@ -1,7 +1,4 @@
 using Appear.Cohorts;
-using Appear.Recipes;
-using System.Reflection;
-using Appear.Formats;
 
 namespace Appear.PowerShell;
 
@@ -22,17 +19,21 @@ public sealed class InvokeAppearCommand : CohortCmdlet
     {
         if (Replay is not null)
         {
-            var (path, root) = (FullPath(Replay), Root);
-            Process<AppearResult>(Replay, path, log => ShouldProcess(root, $"Replay {path}") && Recipes.Replay.Run(path, root, Force, log) is var (source, scans)
-                ? [new(Formats.InputFiles.Stem(source), RunStatus.Done, source) { Files = [.. scans.SelectMany(scan => scan.Files)], Quality = [.. scans.Select(scan => scan.Quality)] }]
-                : []);
+            var path = FullPath(Replay);
+            var root = Root;
+            Process<AppearResult>(Replay, path, log =>
+                ShouldProcess(root, $"Replay {path}") ? [Replayed(path, root, log)] : []
+            );
         }
         else if (JobPath is not null)
         {
             var job = OrStop(() => SlurmJob.Read(FullPath(JobPath)));
             Report(Run(job.RunsOf(Task), SlurmJob.RootOf(FullPath(JobPath)), job.Force, 1));
         }
-        else if (Array.FindAll(Plan(), run => ShouldProcess(run.Source, $"Run {run.Recipe.Name} into {Root}")) is [_, ..] runs)
+        else if (
+            Array.FindAll(Plan(), run => ShouldProcess(run.Source, $"Run {run.Recipe.Name} into {Root}"))
+            is [_, ..] runs
+        )
         {
             var failures = Run(runs, Root, Force, ThrottleLimit > 0 ? ThrottleLimit : null);
             Attempt(Root, Root, _ => CohortSummary.Write(Root));
@@ -41,11 +42,28 @@ public sealed class InvokeAppearCommand : CohortCmdlet
     }
 
     /// <summary>Errors come last, so that -ErrorAction Stop fails the script without stopping any run.</summary>
-    private void Report(List<AppearResult> failures) => failures.ForEach(result => Fail(new(result.ErrorId!.Value, result.Message!, ""), result));
+    private void Report(List<AppearResult> failures)
+    {
+        foreach (var result in failures)
+        {
+            Fail(new(result.ErrorId!.Value, result.Message!, ""), result);
+        }
+    }
+
+    private AppearResult Replayed(string path, string root, StepLog log)
+    {
+        var (source, scans) = Recipes.Replay.Run(path, root, Force, log);
+        return new(Formats.InputFiles.Stem(source), RunStatus.Done, source)
+        {
+            Files = [.. scans.SelectMany(scan => scan.Files)],
+            Quality = [.. scans.Select(scan => scan.Quality)],
+        };
+    }
 
     private List<AppearResult> Run(PlannedRun[] runs, string root, bool force, int? throttle)
     {
-        var (failures, done) = (new List<AppearResult>(), 0);
+        var failures = new List<AppearResult>();
+        var done = 0;
         var progress = new ProgressRecord(0, MyInvocation.MyCommand.Name, root);
         try
         {
@@ -54,12 +72,18 @@ public sealed class InvokeAppearCommand : CohortCmdlet
                 if (result is not null)
                 {
                     done++;
-                    failures.AddRange(result.Status == RunStatus.Failed ? [result] : []);
+                    if (result.Status == RunStatus.Failed)
+                    {
+                        failures.Add(result);
+                    }
+
                     WriteObject(result);
                 }
 
-                (progress.StatusDescription, progress.PercentComplete) = (Invariant($"{done} of {runs.Length} runs, {failures.Count} failed"), Math.Max(1, 100 * done / runs.Length));
-                progress.RecordType = done == runs.Length ? ProgressRecordType.Completed : ProgressRecordType.Processing;
+                progress.StatusDescription = Invariant($"{done} of {runs.Length} runs, {failures.Count} failed");
+                progress.PercentComplete = Math.Max(1, 100 * done / runs.Length);
+                progress.RecordType =
+                    done == runs.Length ? ProgressRecordType.Completed : ProgressRecordType.Processing;
                 WriteProgress(progress);
             }
         }

@@ -1,6 +1,5 @@
-using Appear.Cohorts;
-using Appear.Recipes;
 using System.Reflection;
+using Appear.Cohorts;
 
 namespace Appear.PowerShell;
 
@@ -30,14 +29,30 @@ public sealed class SubmitAppearCohortCommand : CohortCmdlet
     public string? PowerShellCommand { get; set; }
 
     /// <summary>This very PowerShell, which as a .NET tool is an assembly that dotnet starts.</summary>
-    private string[] Shell => PowerShellCommand is not null ? [PowerShellCommand]
-        : System.IO.Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet" ? [Environment.ProcessPath!, Assembly.GetEntryAssembly()!.Location]
-        : [Environment.ProcessPath!];
+    private string[] Shell
+    {
+        get
+        {
+            if (PowerShellCommand is not null)
+            {
+                return [PowerShellCommand];
+            }
+
+            if (System.IO.Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet")
+            {
+                return [Environment.ProcessPath!, Assembly.GetEntryAssembly()!.Location];
+            }
+
+            return [Environment.ProcessPath!];
+        }
+    }
 
     protected override void EndProcessing()
     {
-        var (slurm, runs, root) = (Bind(new Slurm()), Plan(), Root);
-        Process<object>(root, root, _ =>
+        var slurm = Bind(new Slurm());
+        var runs = Plan();
+        var root = Root;
+        IEnumerable<object> Submit(StepLog log)
         {
             if (runs.Length == 0)
             {
@@ -46,7 +61,10 @@ public sealed class SubmitAppearCohortCommand : CohortCmdlet
 
             var job = slurm.Plan(runs, Force);
             var script = slurm.Script(job, root, Shell, System.IO.Path.Join(RecipeFiles.ModuleFolder, "Appear.psd1"));
-            return ShouldProcess(root, Invariant($"Submit {runs.Length} runs as {job.Tasks} Slurm tasks")) ? [Slurm.Submit(job, root, script)] : [script];
-        });
+            var action = Invariant($"Submit {runs.Length} runs as {job.Tasks} Slurm tasks");
+            return ShouldProcess(root, action) ? [Slurm.Submit(job, root, script)] : [script];
+        }
+
+        Process(root, root, Submit);
     }
 }

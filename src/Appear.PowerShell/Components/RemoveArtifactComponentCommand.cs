@@ -1,5 +1,4 @@
 using Appear.Components;
-using Appear.Ica;
 
 namespace Appear.PowerShell;
 

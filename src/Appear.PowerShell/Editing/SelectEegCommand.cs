@@ -1,5 +1,4 @@
 using Appear.Editing;
-using Appear.Gradient;
 
 namespace Appear.PowerShell;
 

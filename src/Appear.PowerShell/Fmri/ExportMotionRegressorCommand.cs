@@ -1,7 +1,6 @@
 using Appear.Exports;
 using Appear.Fmri;
 using Appear.Formats;
-using Appear.Formats.Mri;
 using Appear.Formats.Tables;
 
 namespace Appear.PowerShell;
@@ -23,15 +22,20 @@ public sealed class ExportMotionRegressorCommand : AppearCmdlet
     public SwitchParameter Force { get; set; }
 
     protected override void ProcessRecord() => Process<FileInfo>(InputObject, InputObject.Source.Path, _ =>
-    {
-        var stem = Path.Join(Writer.Folder(InputObject.Source.Path, FullPath(Destination)), InputObject.Name);
-        using var output = new OutputFiles(Force);
-        if (!MayWrite(RegressorTable.PathOf(MotionRegressorSet.StemOf(stem, Format), Format), InputObject.Source.Path))
         {
-            return [];
-        }
+            var stem = Path.Join(Writer.Folder(InputObject.Source.Path, FullPath(Destination)), InputObject.Name);
+            using var output = new OutputFiles(Force);
+            if (
+                !MayWrite(
+                    RegressorTable.PathOf(MotionRegressorSet.StemOf(stem, Format), Format),
+                    InputObject.Source.Path
+                )
+            )
+            {
+                return [];
+            }
 
-        InputObject.Add(output, stem, Format);
-        return [output.Commit()];
-    });
+            InputObject.Add(output, stem, Format);
+            return [output.Commit()];
+        });
 }

@@ -2,7 +2,6 @@ using Appear.Exports;
 using Appear.Fmri;
 using Appear.Formats;
 using Appear.Formats.Mri;
-using Appear.Formats.Tables;
 
 namespace Appear.PowerShell;
 
@@ -83,11 +82,15 @@ public sealed class GetFmriCorrelationMapCommand : SeriesCmdlet
         }
         else
         {
-            RunOnEach(Bind(new CorrelationMapping()), path => FullPath(Destination) ?? System.IO.Path.GetDirectoryName(path));
+            RunOnEach(Bind(new CorrelationMapping()), path =>
+                FullPath(Destination) ?? System.IO.Path.GetDirectoryName(path)
+            );
         }
     }
 
-    protected override void EndProcessing() => Process<FmriGroupMap>(null, null, log =>
+    protected override void EndProcessing() => Process(null, null, GroupMap);
+
+    private IEnumerable<FmriGroupMap> GroupMap(StepLog log)
     {
         var folder = FullPath(Destination ?? ".");
         if (!Group || !ShouldProcess(GroupMapping.PathOf(folder), "Write"))
@@ -99,5 +102,5 @@ public sealed class GetFmriCorrelationMapCommand : SeriesCmdlet
         var map = Bind(new GroupMapping()).Add(Gathered, folder, output, log);
         output.Commit();
         return [map];
-    });
+    }
 }

@@ -1,8 +1,5 @@
-using Appear.Exports;
 using Appear.Fmri;
 using Appear.Formats;
-using Appear.Formats.Mri;
-using Appear.Formats.Tables;
 
 namespace Appear.PowerShell;
 
@@ -19,9 +16,11 @@ public abstract class SeriesCmdlet : PathCmdlet
     public SwitchParameter Force { get; set; }
 
     /// <param name="folderOf">Where a series' outputs go; null for nowhere.</param>
-    private protected void RunOnEach(SeriesStep step, Func<string, string?> folderOf) => ProcessEach<object>((path, log) =>
+    private protected void RunOnEach(SeriesStep step, Func<string, string?> folderOf) =>
+        ProcessEach((path, log) => Run(step, path, folderOf(path), log));
+
+    private object[] Run(SeriesStep step, string path, string? folder, StepLog log)
     {
-        var folder = folderOf(path);
         if (folder is not null && !MayWrite(step.MainPath(path, folder), path))
         {
             return [];
@@ -29,7 +28,11 @@ public abstract class SeriesCmdlet : PathCmdlet
 
         using var output = new OutputFiles(Force, OptionValues.PathsIn(step).Append(path));
         var result = step.Add(path, folder, output, log);
-        _ = folder is null ? null : output.Commit();
+        if (folder is not null)
+        {
+            output.Commit();
+        }
+
         return [result];
-    });
+    }
 }

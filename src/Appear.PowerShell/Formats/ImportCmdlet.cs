@@ -9,5 +9,6 @@ public abstract class ImportCmdlet : PathCmdlet
 
     private protected abstract string StepName { get; }
 
-    protected override void ProcessRecord() => ProcessEach<EegRecording>((path, log) => [Bind(new EegImport(StepName)).Read(path, log)]);
+    protected override void ProcessRecord() =>
+        ProcessEach<EegRecording>((path, log) => [Bind(new EegImport(StepName)).Read(path, log)]);
 }

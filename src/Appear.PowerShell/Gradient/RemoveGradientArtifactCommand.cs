@@ -1,7 +1,4 @@
-using Appear.Bcg;
 using Appear.Gradient;
-using Appear.Gradient.Timing;
-using Appear.Heartbeats;
 
 namespace Appear.PowerShell;
 

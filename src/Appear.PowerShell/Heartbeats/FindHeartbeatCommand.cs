@@ -1,6 +1,3 @@
-using Appear.Bcg;
-using Appear.Gradient;
-using Appear.Gradient.Timing;
 using Appear.Heartbeats;
 
 namespace Appear.PowerShell;

@@ -1,4 +1,3 @@
-using Appear.Components;
 using Appear.Ica;
 
 namespace Appear.PowerShell;

@@ -19,15 +19,22 @@ public sealed class ExportAppearRecipeCommand : AppearCmdlet
     protected override void ProcessRecord()
     {
         var path = FullPath(Path);
-        Process<FileInfo>(InputObject, path, log =>
-        {
-            var recipe = InputObject.BaseObject is EegRecording recording ? AppearRecipe.FromHistory(InputFiles.Stem(path), recording) : RecipeFiles.Resolve(InputObject, file => FullPath(file));
-            foreach (var step in recipe.Steps.Where(step => step.IsForOneRun))
-            {
-                log.Warn($"'{step}' fits this run only. For a cohort, take that out or move it to a manifest.");
-            }
+        Process<FileInfo>(InputObject, path, log => Export(path, log));
+    }
 
-            return ShouldProcess(path, "Write") ? [OutputFiles.Save(path, DataFileText.Of(recipe.ToValues()), Force, (InputObject.BaseObject as EegRecording)?.Inputs.Select(input => input.Path))] : [];
-        });
+    private FileInfo[] Export(string path, StepLog log)
+    {
+        var recording = InputObject.BaseObject as EegRecording;
+        var recipe = recording is null
+            ? RecipeFiles.Resolve(InputObject, file => FullPath(file))
+            : AppearRecipe.FromHistory(InputFiles.Stem(path), recording);
+        foreach (var step in recipe.Steps.Where(step => step.IsForOneRun))
+        {
+            log.Warn($"'{step}' fits this run only. For a cohort, take that out or move it to a manifest.");
+        }
+
+        var text = DataFileText.Of(recipe.ToValues());
+        var inputs = recording?.Inputs.Select(input => input.Path);
+        return ShouldProcess(path, "Write") ? [OutputFiles.Save(path, text, Force, inputs)] : [];
     }
 }

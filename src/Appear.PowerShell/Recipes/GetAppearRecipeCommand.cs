@@ -1,4 +1,3 @@
-using Appear.Formats;
 using Appear.Recipes;
 
 namespace Appear.PowerShell;

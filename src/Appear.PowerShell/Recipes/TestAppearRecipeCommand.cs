@@ -1,4 +1,3 @@
-using Appear.Formats;
 using Appear.Recipes;
 
 namespace Appear.PowerShell;
@@ -10,5 +9,8 @@ public sealed class TestAppearRecipeCommand : AppearCmdlet
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true)]
     public object Recipe { get; set; } = null!;
 
-    protected override void ProcessRecord() => WriteObject(Attempt<AppearRecipe>(Recipe, null, _ => [RecipeFiles.Resolve(Recipe, path => FullPath(path))]).Length > 0);
+    protected override void ProcessRecord() =>
+        WriteObject(
+            Attempt<AppearRecipe>(Recipe, null, _ => [RecipeFiles.Resolve(Recipe, path => FullPath(path))]).Length > 0
+        );
 }

@@ -1,7 +1,5 @@
-using Appear.Exports;
 using Appear.Formats;
 using Appear.Reports;
-using Appear.Simulation;
 
 namespace Appear.PowerShell;
 
@@ -32,7 +30,8 @@ public sealed class ExportEegPlotCommand : AppearCmdlet
 
     protected override void ProcessRecord()
     {
-        var (options, source) = (Bind(new PlotExport()), InputObject.BaseObject);
+        var options = Bind(new PlotExport());
+        var source = InputObject.BaseObject;
         Process<FileInfo>(source, (source as EegRecording)?.Path, _ =>
         {
             var (name, chart) = options.Of(source);

@@ -1,7 +1,4 @@
 using Appear.Exports;
-using Appear.Formats;
-using Appear.Reports;
-using Appear.Simulation;
 
 namespace Appear.PowerShell;
 

@@ -1,6 +1,3 @@
-using Appear.Exports;
-using Appear.Formats;
-using Appear.Reports;
 using Appear.Simulation;
 
 namespace Appear.PowerShell;
@@ -41,7 +38,12 @@ public sealed class NewEegSampleCommand : AppearCmdlet
 
     protected override void ProcessRecord()
     {
-        var (options, folder) = (Bind(new SampleOptions()), FullPath(Destination ?? "."));
-        Process<FileInfo>(folder, folder, _ => ShouldProcess(folder, $"Write the simulated run {options.Name}") ? [new SimulatedRun(options).Save(folder, Force)] : []);
+        var options = Bind(new SampleOptions());
+        var folder = FullPath(Destination ?? ".");
+        Process<FileInfo>(folder, folder, _ =>
+            ShouldProcess(folder, $"Write the simulated run {options.Name}")
+                ? [new SimulatedRun(options).Save(folder, Force)]
+                : []
+        );
     }
 }

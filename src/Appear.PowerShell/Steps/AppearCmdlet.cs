@@ -28,15 +28,25 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
     private protected T Bind<T>(T defaults)
         where T : Options
     {
-        var names = OptionValues.Properties(defaults.GetType()).Select(property => property.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
-        return OrStop(() =>
+        var names = OptionValues
+            .Properties(defaults.GetType())
+            .Select(property => property.Name)
+            .ToHashSet(StringComparer.OrdinalIgnoreCase);
+        object? ValueOf(string name, object value) =>
+            value is SwitchParameter flag
+                ? flag.IsPresent
+                : OptionValues.WithFullPaths(name, value, path => FullPath(path));
+        T Bound()
         {
-            var options = OptionValues.With(defaults, MyInvocation.BoundParameters.Where(bound => names.Contains(bound.Key)).Select(bound => KeyValuePair.Create(
-                bound.Key,
-                bound.Value is SwitchParameter flag ? flag.IsPresent : OptionValues.WithFullPaths(bound.Key, bound.Value, path => FullPath(path)))));
+            var values = MyInvocation
+                .BoundParameters.Where(bound => names.Contains(bound.Key))
+                .ToDictionary(bound => bound.Key, bound => ValueOf(bound.Key, bound.Value));
+            var options = OptionValues.With(defaults, values);
             options.Validate();
             return options;
-        });
+        }
+
+        return OrStop(Bound);
     }
 
     /// <summary>For what no later input could mend.</summary>
@@ -53,13 +63,19 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
         }
     }
 
-    /// <summary>Does the work for one input and writes its results. A failure is a non-terminating error, so later inputs go on.</summary>
+    /// <summary>
+    /// Does the work for one input and writes its results. A failure is a non-terminating error, so later inputs go on.
+    /// </summary>
     private protected void Process<T>(object? target, string? path, Func<StepLog, IEnumerable<T>> work)
     {
         foreach (var result in Attempt(target, path, work))
         {
             // The provider's own item, which Get-Content and the like can take from the pipeline.
-            WriteObject(result is FileInfo file ? InvokeProvider.Item.Get([file.FullName], force: true, literalPath: true)[0] : result);
+            WriteObject(
+                result is FileInfo file
+                    ? InvokeProvider.Item.Get([file.FullName], force: true, literalPath: true)[0]
+                    : result
+            );
         }
     }
 
@@ -74,7 +90,8 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
         {
             if (Deliver() && clock.Elapsed > ProgressInterval)
             {
-                (progress.PercentComplete, isShown) = (Math.Clamp((int)(100 * share), 1, 100), true);
+                progress.PercentComplete = Math.Clamp((int)(100 * share), 1, 100);
+                isShown = true;
                 WriteProgress(progress);
                 clock.Restart();
             }
@@ -84,7 +101,11 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
         try
         {
             using var scope = Work.Begin(Report, null, stopping.Token);
-            return [.. work(new(note => Post(() => WriteVerbose($"{name}: {note}")), warning => Post(() => WriteWarning($"{name}: {warning}"))))];
+            var log = new StepLog(
+                note => Post(() => WriteVerbose($"{name}: {note}")),
+                warning => Post(() => WriteWarning($"{name}: {warning}"))
+            );
+            return [.. work(log)];
         }
         catch (OperationCanceledException)
         {
@@ -109,23 +130,40 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
 
     private protected void Fail(AppearException error, object? target) => WriteError(RecordOf(error, target));
 
-    /// <summary>Honours -WhatIf. -Force is for replacing old results, never for one subject's replacing another's.</summary>
-    private protected bool MayWrite(string path, string source) => written.TryAdd(path, source) || written[path] == source ? ShouldProcess(path, "Write")
-        : throw new AppearException(ErrorId.OutputExists, $"{path} has just been written for {written[path]}.", "Give each a folder of its own, as Invoke-Appear does.");
+    /// <summary>
+    /// Honours -WhatIf. -Force is for replacing old results, never for one subject's replacing another's.
+    /// </summary>
+    private protected bool MayWrite(string path, string source)
+    {
+        if (written.TryAdd(path, source) || written[path] == source)
+        {
+            return ShouldProcess(path, "Write");
+        }
 
-    /// <summary>Resolves a path against PowerShell's location, which is not the process's folder. It need not exist.</summary>
+        throw new AppearException(
+            ErrorId.OutputExists,
+            $"{path} has just been written for {written[path]}.",
+            "Give each a folder of its own, as Invoke-Appear does."
+        );
+    }
+
+    /// <summary>
+    /// Resolves a path against PowerShell's location, which is not the process's folder. It need not exist.
+    /// </summary>
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
     private protected string? FullPath(string? path) => path is null ? null : GetUnresolvedProviderPathFromPSPath(path);
 
     /// <summary>Expands wildcards. A name that exists as typed is taken as typed.</summary>
-    private protected IEnumerable<string> Expand(string[]? patterns, string[]? literals)
+    private protected IEnumerable<string> Expand(string[]? paths, bool arePatterns)
     {
-        foreach (var (path, isPattern) in (patterns ?? []).Select(path => (path, true)).Concat((literals ?? []).Select(path => (path, false))))
+        foreach (var path in paths ?? [])
         {
             string[] found;
             try
             {
-                found = isPattern && WildcardPattern.ContainsWildcardCharacters(path) && !Path.Exists(FullPath(path)) ? [.. GetResolvedProviderPathFromPSPath(path, out _)] : [FullPath(path)];
+                var isPattern =
+                    arePatterns && WildcardPattern.ContainsWildcardCharacters(path) && !Path.Exists(FullPath(path));
+                found = isPattern ? [.. GetResolvedProviderPathFromPSPath(path, out _)] : [FullPath(path)];
             }
             catch (SessionStateException)
             {
@@ -144,18 +182,26 @@ public abstract class AppearCmdlet : PSCmdlet, IDisposable
         }
     }
 
-    private static ErrorRecord RecordOf(AppearException error, object? target) => new(error, error.Id.ToString(), error.Id switch
-    {
-        ErrorId.FileNotFound or ErrorId.PulseLogNotFound or ErrorId.ChannelNotFound or ErrorId.MarkerNotFound or ErrorId.ScanNotFound => ErrorCategory.ObjectNotFound,
-        ErrorId.InvalidParameter or ErrorId.InvalidRecipe => ErrorCategory.InvalidArgument,
-        ErrorId.StageOutOfOrder => ErrorCategory.InvalidOperation,
-        ErrorId.OutputExists or ErrorId.OutputIsInput => ErrorCategory.ResourceExists,
-        ErrorId.WriteFailed => ErrorCategory.WriteError,
-        ErrorId.FileUnreadable => ErrorCategory.ReadError,
-        ErrorId.LimitExceeded => ErrorCategory.LimitsExceeded,
-        ErrorId.Unexpected => ErrorCategory.NotSpecified,
-        _ => ErrorCategory.InvalidData,
-    }, target);
+    private static ErrorRecord RecordOf(AppearException error, object? target) =>
+        new(error, error.Id.ToString(), CategoryOf(error.Id), target);
+
+    private static ErrorCategory CategoryOf(ErrorId id) =>
+        id switch
+        {
+            ErrorId.FileNotFound
+            or ErrorId.PulseLogNotFound
+            or ErrorId.ChannelNotFound
+            or ErrorId.MarkerNotFound
+            or ErrorId.ScanNotFound => ErrorCategory.ObjectNotFound,
+            ErrorId.InvalidParameter or ErrorId.InvalidRecipe => ErrorCategory.InvalidArgument,
+            ErrorId.StageOutOfOrder => ErrorCategory.InvalidOperation,
+            ErrorId.OutputExists or ErrorId.OutputIsInput => ErrorCategory.ResourceExists,
+            ErrorId.WriteFailed => ErrorCategory.WriteError,
+            ErrorId.FileUnreadable => ErrorCategory.ReadError,
+            ErrorId.LimitExceeded => ErrorCategory.LimitsExceeded,
+            ErrorId.Unexpected => ErrorCategory.NotSpecified,
+            _ => ErrorCategory.InvalidData,
+        };
 
     /// <summary>Only the pipeline's own thread may write to PowerShell, so others queue their messages.</summary>
     private void Post(Action write)

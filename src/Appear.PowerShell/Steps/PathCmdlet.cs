@@ -1,5 +1,3 @@
-using Appear.Exports;
-
 namespace Appear.PowerShell;
 
 /// <summary>A cmdlet that reads files, named with wildcards, literally, or by Get-ChildItem.</summary>
@@ -15,7 +13,8 @@ public abstract class PathCmdlet : AppearCmdlet
     [Alias("PSPath")]
     public string[]? LiteralPath { get; set; }
 
-    private protected IEnumerable<string> Paths => ParameterSetName == ByPath ? Expand(Path, null) : Expand(null, LiteralPath);
+    private protected IEnumerable<string> Paths =>
+        ParameterSetName == ByPath ? Expand(Path, arePatterns: true) : Expand(LiteralPath, arePatterns: false);
 
     private protected void ProcessEach<T>(Func<string, StepLog, IEnumerable<T>> work)
     {

@@ -1,5 +1,3 @@
-using Appear.Exports;
-
 namespace Appear.PowerShell;
 
 /// <summary>A cmdlet whose parameters are those of a <see cref="Stage"/>, and that emits the new recordings.</summary>
@@ -14,14 +12,19 @@ public abstract class StageCmdlet : RecordingCmdlet
 
     protected override void BeginProcessing() => stage = Bind(Defaults);
 
-    protected override void ProcessRecord() => Process(log => stage!.RunAll(InputObject, log).Select(recording =>
-    {
-        var shown = new PSObject(recording);
-        if (View is not null)
-        {
-            shown.TypeNames.Insert(0, $"{typeof(EegRecording).FullName}#{View}");
-        }
+    protected override void ProcessRecord() =>
+        Process(log =>
+            stage!
+                .RunAll(InputObject, log)
+                .Select(recording =>
+                {
+                    var shown = new PSObject(recording);
+                    if (View is not null)
+                    {
+                        shown.TypeNames.Insert(0, $"{typeof(EegRecording).FullName}#{View}");
+                    }
 
-        return shown;
-    }));
+                    return shown;
+                })
+        );
 }

@@ -18,9 +18,12 @@ public abstract class WriterCmdlet : RecordingCmdlet
 
     protected override void BeginProcessing() => writer = Bind(Defaults);
 
-    protected override void ProcessRecord() => Process<FileInfo>(log =>
-    {
-        var folder = Writer.Folder(InputObject.Path, FullPath(Destination));
-        return MayWrite(writer!.MainPath(InputObject, folder), InputObject.Path) ? [writer.Save(InputObject, folder, Force, log)] : [];
-    });
+    protected override void ProcessRecord() =>
+        Process<FileInfo>(log =>
+        {
+            var folder = Writer.Folder(InputObject.Path, FullPath(Destination));
+            return MayWrite(writer!.MainPath(InputObject, folder), InputObject.Path)
+                ? [writer.Save(InputObject, folder, Force, log)]
+                : [];
+        });
 }

@@ -1,6 +1,5 @@
 using Appear.Exports;
 using Appear.Formats;
-using Appear.Formats.Physio;
 using Appear.Formats.Tables;
 using Appear.Vigilance;
 

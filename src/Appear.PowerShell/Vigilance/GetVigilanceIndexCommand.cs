@@ -1,7 +1,3 @@
-using Appear.Exports;
-using Appear.Formats;
-using Appear.Formats.Physio;
-using Appear.Formats.Tables;
 using Appear.Vigilance;
 
 namespace Appear.PowerShell;
@@ -36,7 +32,17 @@ public sealed class GetVigilanceIndexCommand : RecordingCmdlet
     protected override void ProcessRecord()
     {
         var options = Bind(new VigilanceIndex());
-        Process(log => Pupil is null || Received++ == 0 ? options.Of(InputObject, Pupil, log)
-            : throw Require.Invalid("-Pupil belongs to the first recording of this pipeline.", "Call Get-VigilanceIndex once for each run."));
+        VigilanceWindow[] Windows(StepLog log)
+        {
+            Received++;
+            Require.That(
+                Pupil is null || Received == 1,
+                "-Pupil belongs to the first recording of this pipeline.",
+                "Call Get-VigilanceIndex once for each run."
+            );
+            return options.Of(InputObject, Pupil, log);
+        }
+
+        Process(Windows);
     }
 }

@@ -1,7 +1,4 @@
-using Appear.Exports;
-using Appear.Formats;
 using Appear.Formats.Physio;
-using Appear.Formats.Tables;
 using Appear.Vigilance;
 
 namespace Appear.PowerShell;

@@ -1,7 +1,3 @@
-using Appear.Exports;
-using Appear.Formats;
-using Appear.Formats.Physio;
-using Appear.Formats.Tables;
 using Appear.Vigilance;
 
 namespace Appear.PowerShell;
@@ -15,7 +11,12 @@ public sealed class MeasureVigilanceCommand : VigilanceCmdlet
 
     protected override void EndProcessing()
     {
-        VigilanceCorrelation[] runs = [.. Runs.SelectMany(run => Attempt(run[0], run[0].Run?.Path, _ => VigilanceStatistics.OfRun(run, IncludeBadIntervals)))];
+        VigilanceCorrelation[] runs =
+        [
+            .. Runs.SelectMany(run =>
+                Attempt(run[0], run[0].Run?.Path, _ => VigilanceStatistics.OfRun(run, IncludeBadIntervals))
+            ),
+        ];
         WriteObject(Group ? VigilanceStatistics.OfGroup(runs) : runs, enumerateCollection: true);
     }
 }

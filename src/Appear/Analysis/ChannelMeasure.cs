@@ -12,7 +12,16 @@ internal abstract record ChannelMeasure : Options
     {
         Validate();
         var channels = Channel is null ? recording.GoodEegChannels : recording.ChannelIndices(Channel);
-        return channels.Length > 0 ? (ComponentRemoval.Pending(recording, log), channels)
-            : throw new AppearException(ErrorId.ChannelNotFound, "There is no usable EEG channel.", "Name channels with -Channel.");
+
+        if (channels.Length > 0)
+        {
+            return (ComponentRemoval.Pending(recording, log), channels);
+        }
+
+        throw new AppearException(
+            ErrorId.ChannelNotFound,
+            "There is no usable EEG channel.",
+            "Name channels with -Channel."
+        );
     }
 }

@@ -12,8 +12,23 @@ public enum Polarity
     Negative,
 }
 
-/// <summary>Amplitudes in microvolts, and latency in seconds. The noise of both ratios is the baseline's peak-to-peak range.</summary>
-public sealed record ErpMeasurement(string Name, string Component, string Channel, double PeakAmplitude, double PeakLatency, double MeanAmplitude, double PeakSnr, double MeanSnr, int Trials);
+/// <summary>
+/// Amplitudes in microvolts, and latency in seconds. The noise of both ratios is the baseline's peak-to-peak range.
+/// </summary>
+public sealed record ErpMeasurement(
+    string Name,
+    string Component,
+    string Channel,
+    double PeakAmplitude,
+    double PeakLatency,
+    double MeanAmplitude,
+    double PeakSnr,
+    double MeanSnr,
+    int Trials
+);
+
+/// <summary>Where a wave is sought, and the channels at which it usually shows.</summary>
+internal sealed record ErpDefinition(string Name, double[] Window, Polarity Polarity, string[] Channels);
 
 internal sealed record ErpMeasure : Options
 {
@@ -27,28 +42,50 @@ internal sealed record ErpMeasure : Options
     public string[]? Channel { get; init; }
 
     /// <summary>The paper's windows, and those of its midline channels at which each wave shows.</summary>
-    public static (string Name, double[] Window, Polarity Polarity, string[] Channels) Definition(ErpComponent component) => component == ErpComponent.N2
-        ? ("N2", [0.175, 0.225], Polarity.Negative, ["Fz", "FCz", "Cz"])
-        : ("P3", [0.3, 0.5], Polarity.Positive, ["Fz", "FCz", "Cz", "Pz"]);
+    public static ErpDefinition Definition(ErpComponent component) =>
+        component == ErpComponent.N2
+            ? new("N2", [0.175, 0.225], Polarity.Negative, ["Fz", "FCz", "Cz"])
+            : new("P3", [0.3, 0.5], Polarity.Positive, ["Fz", "FCz", "Cz", "Pz"]);
 
     public override void Validate()
     {
         Require.Pair(nameof(Window), Window, -60);
-        Require.That(Window is null || Component is null, "-Component has a window of its own.", "Give -Component or -Window.");
+        Require.That(
+            Window is null || Component is null,
+            "-Component has a window of its own.",
+            "Give -Component or -Window."
+        );
     }
 
     public IEnumerable<ErpMeasurement> Of(Erp erp)
     {
-        var definitions = Window is null ? Array.ConvertAll(Component ?? Enum.GetValues<ErpComponent>(), Definition) : [(Numbers.List(Window) + " s", Window, Polarity, [])];
+        var definitions = Window is null
+            ? Array.ConvertAll(Component ?? Enum.GetValues<ErpComponent>(), Definition)
+            : [new(Numbers.List(Window) + " s", Window, Polarity, [])];
         foreach (var (name, window, polarity, usual) in definitions)
         {
-            var channels = Channel ?? (Array.FindAll(usual, channel => erp.Find(channel) >= 0) is { Length: > 0 } present ? present : [.. erp.Channels.Select(channel => channel.Name)]);
+            var present = Array.FindAll(usual, channel => erp.Find(channel) >= 0);
+            var channels = Channel
+                ?? (present.Length > 0 ? present : [.. erp.Channels.Select(channel => channel.Name)]);
             foreach (var index in channels.Select(erp.IndexOf))
             {
-                Trace inside = Erp.Within(erp.Waves[index], window), baseline = Erp.Within(erp.Waves[index], erp.Baseline);
-                double peak = polarity == Polarity.Positive ? inside.Values.Max() : inside.Values.Min(), mean = Stats.Mean(inside.Values), noise = baseline.Values.Max() - baseline.Values.Min();
+                Trace inside = Erp.Within(erp.Waves[index], window);
+                Trace baseline = Erp.Within(erp.Waves[index], erp.Baseline);
+                double peak = polarity == Polarity.Positive ? inside.Values.Max() : inside.Values.Min();
+                var mean = Stats.Mean(inside.Values);
+                double noise = baseline.Values.Max() - baseline.Values.Min();
                 var latency = Math.Round(inside.TimeOf(Array.IndexOf(inside.Values, (float)peak)), 9);
-                yield return new(erp.Name, name, erp.Channels[index].Name, peak, latency, mean, Math.Abs(peak) / noise, Math.Abs(mean) / noise, erp.Trials);
+                yield return new(
+                    erp.Name,
+                    name,
+                    erp.Channels[index].Name,
+                    peak,
+                    latency,
+                    mean,
+                    Math.Abs(peak) / noise,
+                    Math.Abs(mean) / noise,
+                    erp.Trials
+                );
             }
         }
     }

@@ -1,11 +1,15 @@
-using Appear.Components;
-
 namespace Appear.Analysis;
 
 /// <summary>One channel's Welch spectrum. Band powers are in µV².</summary>
 public sealed class EegSpectrum
 {
-    internal EegSpectrum(string name, string channel, Spectrum spectrum, int windows) => (Name, Channel, Spectrum, Windows) = (name, channel, spectrum, windows);
+    internal EegSpectrum(string name, string channel, Spectrum spectrum, int windows)
+    {
+        Name = name;
+        Channel = channel;
+        Spectrum = spectrum;
+        Windows = windows;
+    }
 
     public string Name { get; }
 
@@ -32,7 +36,8 @@ public sealed class EegSpectrum
 
     public double GetPower(double low, double high) => Spectrum.Power(low, high);
 
-    internal IEnumerable<SpectrumRow> Rows() => GetFrequencies().Zip(Spectrum.Density, (hertz, density) => new SpectrumRow(Name, Channel, hertz, density));
+    internal IEnumerable<SpectrumRow> Rows() =>
+        GetFrequencies().Zip(Spectrum.Density, (hertz, density) => new SpectrumRow(Name, Channel, hertz, density));
 }
 
 public sealed record SpectrumRow(string Name, string Channel, double Frequency, double Density);
@@ -62,12 +67,21 @@ internal sealed record SpectrumMeasure : ChannelMeasure
         var starts = welch.Starts(IncludeBadIntervals ? [(0, clean.SampleCount)] : clean.GoodStretches(), Overlap);
         if (starts.Length == 0)
         {
-            throw new AppearException(ErrorId.NotEnoughData, Invariant($"No good stretch is {WindowSeconds} s long."), "Lower -WindowSeconds, or add -IncludeBadIntervals.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                Invariant($"No good stretch is {WindowSeconds} s long."),
+                "Lower -WindowSeconds, or add -IncludeBadIntervals."
+            );
         }
 
         var rows = clean.Samples.Rows();
         var spectra = Work.Map(channels.Length, i => welch.Of(rows[channels[i]], starts));
-        return Average ? [new(clean.Name, MeanChannel, Spectrum.Mean(spectra), starts.Length)]
-            : [.. channels.Zip(spectra, (channel, spectrum) => new EegSpectrum(clean.Name, clean.Channels[channel].Name, spectrum, starts.Length))];
+        if (Average)
+        {
+            return [new(clean.Name, MeanChannel, Spectrum.Mean(spectra), starts.Length)];
+        }
+
+        var names = clean.Channels.At(channels).Select(channel => channel.Name);
+        return [.. names.Zip(spectra, (name, spectrum) => new EegSpectrum(clean.Name, name, spectrum, starts.Length))];
     }
 }

@@ -5,7 +5,13 @@ namespace Appear.Analysis;
 /// <summary>The magnitude of a Morse wavelet transform. A sine wave shows with its amplitude, in microvolts.</summary>
 public sealed class EegWavelet
 {
-    internal EegWavelet(string name, double[] frequencies, double[] times, float[][] magnitudes) => (Name, Frequencies, Times, Magnitudes) = (name, frequencies, times, magnitudes);
+    internal EegWavelet(string name, double[] frequencies, double[] times, float[][] magnitudes)
+    {
+        Name = name;
+        Frequencies = frequencies;
+        Times = times;
+        Magnitudes = magnitudes;
+    }
 
     public string Name { get; }
 
@@ -18,7 +24,12 @@ public sealed class EegWavelet
     /// <summary>The magnitude at each time, at the nearest of the frequencies.</summary>
     public float[] GetMagnitude(double frequency) => [.. Magnitudes[Stats.Nearest([.. Frequencies], frequency)]];
 
-    internal IEnumerable<WaveletRow> Rows() => Frequencies.Zip(Magnitudes).SelectMany(line => Times.Zip(line.Second, (time, magnitude) => new WaveletRow(Name, time, line.First, magnitude)));
+    internal IEnumerable<WaveletRow> Rows() =>
+        Frequencies
+            .Zip(Magnitudes)
+            .SelectMany(line =>
+                Times.Zip(line.Second, (time, magnitude) => new WaveletRow(Name, time, line.First, magnitude))
+            );
 }
 
 public sealed record WaveletRow(string Name, double Time, double Frequency, double Magnitude);
@@ -27,6 +38,9 @@ public sealed record WaveletRow(string Name, double Time, double Frequency, doub
 internal sealed record WaveletMeasure : ChannelMeasure
 {
     private const int VoicesPerOctave = 10;
+
+    /// <summary>The signal is read this many SDs of the longest wavelet beyond each end.</summary>
+    private const double MarginSds = 5;
 
     public double[] Band { get; init; } = [1, 70];
 
@@ -54,35 +68,58 @@ internal sealed record WaveletMeasure : ChannelMeasure
     public Trace MeanOf(EegRecording recording, StepLog? log = null)
     {
         var (clean, channels) = Prepare(recording, log);
-        return new(Algebra.Mix(Algebra.Build(1, channels.Length, (_, _) => 1.0 / channels.Length), clean.Samples.Rows().At(channels))[0], clean.SampleRate, clean.Start);
+        var weights = Algebra.Build(1, channels.Length, (_, _) => 1.0 / channels.Length);
+        var mean = Algebra.Mix(weights, clean.Samples.Rows().At(channels))[0];
+        return new(mean, clean.SampleRate, clean.Start);
     }
 
     public EegWavelet Of(string name, Trace signal)
     {
         var rate = signal.SampleRate;
-        int from = signal.IndexOf(From ?? signal.Start), to = signal.IndexOf(To ?? (signal.Start + signal.Duration)), step = Math.Max(1, Numbers.Round(TimeStep * rate));
-        double[] frequencies = [.. Enumerable.Range(0, int.MaxValue).Select(k => Band[0] * Math.Pow(2, (double)k / VoicesPerOctave)).TakeWhile(hertz => hertz <= Math.Min(Band[1], Resampler.PassShare * rate))];
-        Require.That(to - from >= step && frequencies.Length > 0, "No sample or frequency lies in the ranges given.", Invariant($"The recording runs from {signal.Start:0.###} to {signal.Start + signal.Duration:0.###} s, at {rate} Hz."));
+        var from = signal.IndexOf(From ?? signal.Start);
+        var to = signal.IndexOf(To ?? (signal.Start + signal.Duration));
+        var step = Math.Max(1, Numbers.Round(TimeStep * rate));
+        var highest = Math.Min(Band[1], Resampler.PassShare * rate);
+        var voices = Enumerable.Range(0, int.MaxValue).Select(k => Band[0] * Math.Pow(2, (double)k / VoicesPerOctave));
+        double[] frequencies = [.. voices.TakeWhile(hertz => hertz <= highest)];
+        Require.That(
+            to - from >= step && frequencies.Length > 0,
+            "No sample or frequency lies in the ranges given.",
+            Invariant($"The recording runs from {signal.Start:0.###} to {signal.Start + signal.Duration:0.###} ")
+                + Invariant($"s, at {rate} Hz.")
+        );
 
-        // Five SDs of the longest wavelet.
-        var margin = (int)(5 * Math.Sqrt(TimeBandwidth) / (2 * Math.PI * Band[0]) * rate);
+        var margin = (int)(MarginSds * Math.Sqrt(TimeBandwidth) / (2 * Math.PI * Band[0]) * rate);
         var size = Fft.SizeFor(to - from + (2.0 * margin));
-        var spectrum = Fft.Forward(Vectors.Table(size + 2, i => signal.Values[Vectors.Mirror(from - margin + i, signal.Values.Length)])).ToArray();
+        var samples = Vectors.Table(size + 2, i =>
+            signal.Values[Vectors.Mirror(from - margin + i, signal.Values.Length)]
+        );
+        var spectrum = Fft.Forward(samples).ToArray();
         var beta = TimeBandwidth / Symmetry;
-        var magnitudes = Work.Map(frequencies.Length, voice =>
+        float[] Magnitudes(int voice)
         {
-            double[] real = new double[size + 2], imaginary = new double[size + 2];
+            var real = new double[size + 2];
+            var imaginary = new double[size + 2];
             for (var k = 1; k < spectrum.Length - 1; k++)
             {
+                // The wavelet's gain at r times its peak frequency is r^β exp(−β (r^γ − 1) / γ).
                 var relative = k * rate / size / frequencies[voice];
-                var passed = spectrum[k] * Math.Exp(beta * (Math.Log(relative) - ((Math.Pow(relative, Symmetry) - 1) / Symmetry)));
-                (real[2 * k], real[(2 * k) + 1], imaginary[2 * k], imaginary[(2 * k) + 1]) = (passed.Real, passed.Imaginary, passed.Imaginary, -passed.Real);
+                var logGain = beta * (Math.Log(relative) - ((Math.Pow(relative, Symmetry) - 1) / Symmetry));
+                var passed = spectrum[k] * Math.Exp(logGain);
+                real[2 * k] = passed.Real;
+                real[(2 * k) + 1] = passed.Imaginary;
+                imaginary[2 * k] = passed.Imaginary;
+                imaginary[(2 * k) + 1] = -passed.Real;
             }
 
             Fft.Inverse(real);
             Fft.Inverse(imaginary);
-            return Vectors.Table((to - from) / step, bin => Enumerable.Range(margin + (bin * step), step).Average(t => Complex.Abs(new(real[t], imaginary[t])))).ToSingles();
-        });
-        return new(name, frequencies, Vectors.Table(magnitudes[0].Length, bin => signal.TimeOf(from + (bin * step) + ((step - 1) / 2.0))), magnitudes);
+            double Magnitude(int t) => Complex.Abs(new(real[t], imaginary[t]));
+            double MeanIn(int bin) => Enumerable.Range(margin + (bin * step), step).Average(Magnitude);
+            return Vectors.Table((to - from) / step, MeanIn).ToSingles();
+        }
+
+        var times = Vectors.Table((to - from) / step, bin => signal.TimeOf(from + (bin * step) + ((step - 1) / 2.0)));
+        return new(name, frequencies, times, Work.Map(frequencies.Length, Magnitudes));
     }
 }

@@ -1,13 +1,17 @@
-using Appear.Ica;
 using System.Runtime.CompilerServices;
 
 namespace Appear.BadData;
 
-/// <summary>Marks movement: stretches whose slow power, averaged over channels, stands far above the run's own.</summary>
+/// <summary>
+/// Marks movement: stretches whose slow power, averaged over channels, stands far above the run's own.
+/// </summary>
 internal sealed record BadIntervalFinder() : Stage(Name)
 {
-    public const string Name = "Find-BadInterval", Reason = "Movement";
-    private const double WindowSeconds = 0.5, HopSeconds = 0.25, WideningSeconds = 0.25;
+    public const string Name = "Find-BadInterval";
+    public const string Reason = "Movement";
+    private const double WindowSeconds = 0.5;
+    private const double HopSeconds = 0.25;
+    private const double WideningSeconds = 0.25;
     private const int LeastHotWindows = 4;
 
     /// <summary>Warns when more than this share of the run is bad.</summary>
@@ -26,29 +30,45 @@ internal sealed record BadIntervalFinder() : Stage(Name)
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
         var rows = input.WorkingRows().At(input.GoodEegChannels);
-        int length = input.SamplesIn(WindowSeconds), hop = input.SamplesIn(HopSeconds), windows = Math.Max(0, (input.SampleCount - length + hop) / hop);
+        var length = input.SamplesIn(WindowSeconds);
+        var hop = input.SamplesIn(HopSeconds);
+        var windows = Math.Max(0, (input.SampleCount - length + hop) / hop);
         var resolution = input.SampleRate / Fft.SizeFor(length);
         var bins = Vectors.Indices(length / 2, k => k > 0 && k * resolution >= Band[0] && k * resolution <= Band[1]);
-        Require.That(bins.Length > 0, Invariant($"-Band holds none of the frequencies, {resolution:0.##} Hz apart, that a window resolves."), "Widen it.");
+        Require.That(
+            bins.Length > 0,
+            Invariant($"-Band holds none of the frequencies, {resolution:0.##} Hz apart, that a window resolves."),
+            "Widen it."
+        );
 
         var window = Welch.Hamming(length);
-        var waves = bins.SelectMany(k => new[] { 0, 0.5 }.Select(phase =>
+        float[] Wave(int k, double phase)
         {
+            double At(int t) => window[t] * double.CosPi((2 * k * resolution * t / input.SampleRate) - phase);
+            var wave = Vectors.Table(length, At).ToSingles();
+
             // Without its own mean, so that the window's offset is ignored.
-            var wave = Vectors.Table(length, t => window[t] * double.CosPi((2 * k * resolution * t / input.SampleRate) - phase)).ToSingles();
             Vectors.Scale(wave, 1, -Stats.Mean(wave));
             return wave;
-        })).ToArray();
+        }
+
+        float[][] waves = [.. bins.SelectMany(k => new[] { Wave(k, 0), Wave(k, 0.5) })];
         var excess = new float[bins.Length * windows];
         foreach (var channel in Work.Map(rows.Length, row => DecibelsOverMean(rows[row], waves, hop, windows)))
         {
             Vectors.AddScaled(excess, channel, 1.0 / rows.Length);
         }
 
-        var found = Vectors.Runs(windows, w => Enumerable.Range(0, bins.Length).Any(k => excess[(k * windows) + w] > ThresholdDecibels))
-            .Where(run => run.To - run.From >= LeastHotWindows)
-            .Select(run => new BadInterval(input.TimeOf(run.From * hop) - WideningSeconds, input.TimeOf(((run.To - 1) * hop) + length) + WideningSeconds, Reason));
-        var result = (input with { BadIntervals = [.. input.BadIntervals.Where(bad => bad.Reason != Reason).Concat(Merged(found)).OrderBy(bad => bad.Start)] }).Trimmed();
+        bool IsHot(int w) => Enumerable.Range(0, bins.Length).Any(k => excess[(k * windows) + w] > ThresholdDecibels);
+        BadInterval Widened((int From, int To) run) =>
+            new(
+                input.TimeOf(run.From * hop) - WideningSeconds,
+                input.TimeOf(((run.To - 1) * hop) + length) + WideningSeconds,
+                Reason
+            );
+        var found = Vectors.Runs(windows, IsHot).Where(run => run.To - run.From >= LeastHotWindows).Select(Widened);
+        var intervals = input.BadIntervals.Where(bad => bad.Reason != Reason).Concat(Merged(found));
+        var result = (input with { BadIntervals = [.. intervals.OrderBy(bad => bad.Start)] }).Trimmed();
         log.Infer("Intervals", result.BadIntervals.Count);
         log.Infer("BadSeconds", Math.Round(result.BadShare() * result.Duration, 2));
         if (result.BadShare() > WorryingShare)
@@ -68,7 +88,8 @@ internal sealed record BadIntervalFinder() : Stage(Name)
             var line = decibels.AsSpan(k * windows, windows);
             for (var w = 0; w < windows; w++)
             {
-                double cosine = Vectors.Dot(waves[2 * k], row.AsSpan(w * hop)), sine = Vectors.Dot(waves[(2 * k) + 1], row.AsSpan(w * hop));
+                var cosine = Vectors.Dot(waves[2 * k], row.AsSpan(w * hop));
+                var sine = Vectors.Dot(waves[(2 * k) + 1], row.AsSpan(w * hop));
                 line[w] = (float)Stats.Decibels((cosine * cosine) + (sine * sine));
             }
 

@@ -13,27 +13,50 @@ internal static class AdaptiveBcg
     private const double DriftHertz = 0.5;
 
     /// <summary>The mean beat's reach around the BCG's peak, and the length of the fade at its ends.</summary>
-    private const double BeforeSeconds = 0.45, AfterSeconds = 0.9, FadeSeconds = 0.06;
+    private const double BeforeSeconds = 0.45;
+    private const double AfterSeconds = 0.9;
+    private const double FadeSeconds = 0.06;
 
-    /// <summary>Steadies the deconvolution when the heart is so regular that one beat's tail cannot be told from the next one's head.</summary>
+    /// <summary>
+    /// Steadies the deconvolution when the heart is so regular that one beat's tail cannot be told from the next one's
+    /// head.
+    /// </summary>
     private const double RidgeShare = 0.01;
 
-    /// <summary>What is left counts as a movement where its power, over this long, is this many times the median.</summary>
-    private const double MovementSeconds = 0.3, MovementRatio = 6;
+    /// <summary>
+    /// What is left counts as a movement where its power, over this long, is this many times the median.
+    /// </summary>
+    private const double MovementSeconds = 0.3;
+    private const double MovementRatio = 6;
 
-    /// <param name="volumes">The onsets, in samples, of the epochs from which a gradient template was subtracted.</param>
-    public static float[][] Subtract(float[][] rows, CardiacCycle cycle, double[] volumes, double highPassHertz, int neighbours, StepLog log)
+    /// <param name="volumes">
+    /// The onsets, in samples, of the epochs from which a gradient template was subtracted.
+    /// </param>
+    public static float[][] Subtract(
+        float[][] rows,
+        CardiacCycle cycle,
+        double[] volumes,
+        double highPassHertz,
+        int neighbours,
+        StepLog log
+    )
     {
         var factor = (int)Math.Ceiling(cycle.SampleRate / HighestRateHertz);
         var rate = cycle.SampleRate / factor;
         var seen = new Resampler(cycle.SampleRate, rate).Apply(rows);
-        seen = highPassHertz < DriftHertz ? new ZeroPhaseFilter(rate).Pass(DriftHertz / 2, double.PositiveInfinity).Apply(seen) : seen;
-        double[] centres = [.. cycle.Centres.Select(centre => centre / factor)], guessed = [.. cycle.Guessed.Select(centre => centre / factor)];
+        if (highPassHertz < DriftHertz)
+        {
+            seen = new ZeroPhaseFilter(rate).Pass(DriftHertz / 2, double.PositiveInfinity).Apply(seen);
+        }
+
+        double[] centres = [.. cycle.Centres.Select(centre => centre / factor)];
+        double[] guessed = [.. cycle.Guessed.Select(centre => centre / factor)];
 
         var residual = Vectors.Copy(seen);
         var (mean, calm) = SubtractMeanBeat(residual, [.. centres, .. guessed], rate);
         SubtractGradientLeak(residual, calm, [.. volumes.Select(onset => onset / factor)], rate);
-        var modes = BeatVariation.Subtract(residual, mean, calm, [.. centres.Concat(guessed).Order()], rate, cycle.Period / factor);
+        double[] allCentres = [.. centres.Concat(guessed).Order()];
+        var modes = BeatVariation.Subtract(residual, mean, calm, allCentres, rate, cycle.Period / factor);
         log.Infer("VariationModes", modes);
         SubtractSlowChange(residual, calm, centres, cycle.Period / factor, neighbours);
         if (seen == rows)
@@ -42,13 +65,18 @@ internal static class AdaptiveBcg
         }
 
         var upsampler = new Resampler(rate, cycle.SampleRate);
-        return Work.Map(rows.Length, channel =>
+        for (var channel = 0; channel < rows.Length; channel++)
         {
             Vectors.AddScaled(residual[channel], seen[channel], -1);
-            var cleaned = upsampler.Apply(residual[channel], 0, rows[channel].Length);
-            Vectors.AddScaled(cleaned, rows[channel], 1);
-            return cleaned;
-        });
+        }
+
+        var cleaned = Work.Map(rows.Length, channel => upsampler.Apply(residual[channel], 0, rows[channel].Length));
+        foreach (var (change, row) in cleaned.Zip(rows))
+        {
+            Vectors.AddScaled(change, row, 1);
+        }
+
+        return cleaned;
     }
 
     /// <summary>The least-squares response to a train of overlapping beats. Later passes leave movements out.</summary>
@@ -56,31 +84,62 @@ internal static class AdaptiveBcg
     private static (float[][] Mean, float[] Calm) SubtractMeanBeat(float[][] residual, double[] centres, double rate)
     {
         const int Passes = 3;
-        int before = (int)(BeforeSeconds * rate), length = before + (int)(AfterSeconds * rate);
-        float[] train = new float[residual[0].Length], overlap = new float[length], fade = Epochs.Taper(length, (int)(FadeSeconds * rate));
-        Array.ForEach(centres, centre => Epochs.Put(train, [1], centre));
-        Array.ForEach(centres, centre => Epochs.Take(overlap, train, centre));
-        var normal = Algebra.Build(length, length, (i, j) => overlap[Math.Abs(i - j)] + (i == j ? RidgeShare * centres.Length / (fade[i] * fade[i]) : 0)).Cholesky();
+        var before = (int)(BeforeSeconds * rate);
+        var length = before + (int)(AfterSeconds * rate);
+        var train = new float[residual[0].Length];
+        var overlap = new float[length];
+        var fade = Epochs.Taper(length, (int)(FadeSeconds * rate));
+        foreach (var centre in centres)
+        {
+            Epochs.Put(train, [1], centre);
+        }
+
+        foreach (var centre in centres)
+        {
+            Epochs.Take(overlap, train, centre);
+        }
+
+        double Ridge(int lag) => RidgeShare * centres.Length / (fade[lag] * fade[lag]);
+        var normal = Algebra
+            .Build(length, length, (i, j) => overlap[Math.Abs(i - j)] + (i == j ? Ridge(i) : 0))
+            .Cholesky();
 
         var mean = Vectors.Zeros(residual.Length, length);
         var calm = Calm(residual, rate, 2 * MovementRatio);
+        void Refit(int channel)
+        {
+            var (sum, _) = CalmSum(residual[channel], calm, centres, before, length, 1);
+            var step = normal.Solve(Algebra.FromColumns([sum.ToDoubles()])).Column(0).ToSingles();
+            Vectors.AddScaled(mean[channel], step, 1);
+            foreach (var centre in centres)
+            {
+                Epochs.Put(residual[channel], step, centre - before, -1);
+            }
+        }
+
         for (var pass = 0; pass < Passes; pass++)
         {
-            Work.For(residual.Length, channel =>
+            Work.For(residual.Length, Refit);
+            if (pass < Passes - 1)
             {
-                var (sum, _) = CalmSum(residual[channel], calm, centres, before, length, 1);
-                var step = normal.Solve(Algebra.FromColumns([sum.ToDoubles()])).Column(0).ToSingles();
-                Vectors.AddScaled(mean[channel], step, 1);
-                Array.ForEach(centres, centre => Epochs.Put(residual[channel], step, centre - before, -1));
-            });
-            calm = pass < Passes - 1 ? Calm(residual, rate, MovementRatio) : calm;
+                calm = Calm(residual, rate, MovementRatio);
+            }
         }
 
         return (mean, calm);
     }
 
-    /// <summary>The weighted sum of the epochs around some events, and the signal's mean power, both without the movements.</summary>
-    private static (float[] Sum, double Power) CalmSum(float[] signal, float[] calm, double[] events, int before, int length, double weight)
+    /// <summary>
+    /// The weighted sum of the epochs around some events, and the signal's mean power, both without the movements.
+    /// </summary>
+    private static (float[] Sum, double Power) CalmSum(
+        float[] signal,
+        float[] calm,
+        double[] events,
+        int before,
+        int length,
+        double weight
+    )
     {
         using var masked = new Scratch<float>(calm.Length);
         signal.CopyTo(masked.Span);
@@ -95,7 +154,8 @@ internal static class AdaptiveBcg
     }
 
     /// <summary>
-    /// A gradient template averages the BCG of other volumes too, and so puts a copy of it, upside down, into every volume.
+    /// A gradient template averages the BCG of other volumes too, and so puts a copy of it, upside down, into every
+    /// volume.
     /// With the beats gone that copy stands out as the mean over volumes.
     /// </summary>
     private static void SubtractGradientLeak(float[][] residual, float[] calm, double[] volumes, double rate)
@@ -109,7 +169,8 @@ internal static class AdaptiveBcg
 
         // Longer than a volume by a fade at each end, so that neighbouring copies add up to one.
         var period = Stats.Median(Stats.Steps(volumes));
-        int edge = (int)(FadeSeconds * rate), length = Numbers.Round(period) + edge;
+        var edge = (int)(FadeSeconds * rate);
+        var length = Numbers.Round(period) + edge;
         var fade = Epochs.Taper(length, edge);
         var smoothing = new ZeroPhaseFilter(rate).Pass(0, HighestHertz);
         Work.For(residual.Length, channel =>
@@ -119,7 +180,10 @@ internal static class AdaptiveBcg
             var chance = power / volumes.Length;
             var gain = Math.Max(0, 1 - Stats.Ratio(chance, Vectors.Energy(mean) / length));
             Epochs.Multiply(mean, fade);
-            Array.ForEach(volumes, onset => Epochs.Put(residual[channel], mean, onset - (edge / 2), -gain));
+            foreach (var onset in volumes)
+            {
+                Epochs.Put(residual[channel], mean, onset - (edge / 2), -gain);
+            }
         });
     }
 
@@ -135,14 +199,23 @@ internal static class AdaptiveBcg
     /// Subtracts the mean of the neighbouring beats, but only as far as it predicts a beat that it does not include:
     /// where the BCG is steady that is not at all, and no brain signal is copied in.
     /// </summary>
-    private static void SubtractSlowChange(float[][] residual, float[] calm, double[] centres, double period, int neighbours)
+    private static void SubtractSlowChange(
+        float[][] residual,
+        float[] calm,
+        double[] centres,
+        double period,
+        int neighbours
+    )
     {
-        const double BeforeShare = 0.3, ChanceSds = 2;
-        int length = Math.Max(4, (int)period), before = (int)(BeforeShare * length);
+        const double BeforeShare = 0.3;
+        const double ChanceSds = 2;
+        var length = Math.Max(4, (int)period);
+        var before = (int)(BeforeShare * length);
         var fade = Epochs.Taper(length, Math.Max(1, length / 8));
         Work.For(residual.Length, channel =>
         {
-            using Scratch<float> masked = new(calm.Length), store = new(2 * centres.Length * length);
+            using Scratch<float> masked = new(calm.Length);
+            using Scratch<float> store = new(2 * centres.Length * length);
             residual[channel].CopyTo(masked.Span);
             Epochs.Multiply(masked.Span, calm);
             store.Span.Clear();
@@ -154,7 +227,9 @@ internal static class AdaptiveBcg
                 Epochs.Multiply(Epoch(beat), fade);
             }
 
-            double shared = 0, scatter = 0, own = 0;
+            double shared = 0;
+            double scatter = 0;
+            double own = 0;
             var sum = new float[length];
             for (int beat = 0, from = 0, to = 0; beat < centres.Length; beat++)
             {
@@ -172,10 +247,14 @@ internal static class AdaptiveBcg
                 Vectors.AddScaled(Local(beat), sum, 1);
                 Vectors.AddScaled(Local(beat), Epoch(beat), -1);
                 var product = Vectors.Dot(Epoch(beat), Local(beat));
-                (shared, scatter, own) = (shared + product, scatter + (product * product), own + Vectors.Energy(Local(beat)));
+                shared += product;
+                scatter += product * product;
+                own += Vectors.Energy(Local(beat));
             }
 
-            var gain = Math.Min(Stats.Ratio(shared - (ChanceSds * Math.Sqrt(scatter)), own), 1.0 / (Math.Min(neighbours, centres.Length) - 1));
+            var slope = Stats.Ratio(shared - (ChanceSds * Math.Sqrt(scatter)), own);
+            var others = Math.Min(neighbours, centres.Length) - 1;
+            var gain = Math.Min(slope, 1.0 / others);
             for (var beat = 0; gain > 0 && beat < centres.Length; beat++)
             {
                 Epochs.Put(residual[channel], Local(beat), centres[beat] - before, -gain);

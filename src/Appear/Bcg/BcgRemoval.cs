@@ -1,6 +1,8 @@
 namespace Appear.Bcg;
 
-/// <summary>Subtracts the pulse artifact: by templates, or by regression on channels that carry it without brain.</summary>
+/// <summary>
+/// Subtracts the pulse artifact: by templates, or by regression on channels that carry it without brain.
+/// </summary>
 internal sealed record BcgRemoval() : Stage(Name)
 {
     public const string Name = "Remove-Bcg";
@@ -27,7 +29,11 @@ internal sealed record BcgRemoval() : Stage(Name)
         Require.Between(nameof(TemplateBeats), TemplateBeats, 3, 10_000);
         Require.Between(nameof(WindowSeconds), WindowSeconds, 1, 3600);
         Require.Between(nameof(LagSeconds), LagSeconds, 0, 0.2);
-        Require.That(!Obs || ReferenceChannel is null, "-Obs and -ReferenceChannel are different methods.", "Choose one.");
+        Require.That(
+            !Obs || ReferenceChannel is null,
+            "-Obs and -ReferenceChannel are different methods.",
+            "Choose one."
+        );
     }
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
@@ -39,35 +45,53 @@ internal sealed record BcgRemoval() : Stage(Name)
 
         var rows = input.WorkingRows();
         var references = ReferenceChannel is null ? [] : input.ChannelIndices(ReferenceChannel);
-        var targets = Vectors.Indices(rows.Length, index =>
-            input.Channels[index] is { IsElectrode: true, Kind: not (ChannelKind.Ecg or ChannelKind.Reference) } && !references.Contains(index));
+        bool HoldsBcg(int index) =>
+            input.Channels[index] is { IsElectrode: true, Kind: not (ChannelKind.Ecg or ChannelKind.Reference) };
+        int[] targets = [.. Vectors.Indices(rows.Length, HoldsBcg).Except(references)];
         Require.That(targets.Length > 0, "Every channel is a reference channel.", "Name fewer in -ReferenceChannel.");
-        var cleaned = references.Length > 0
-            ? ReferenceRegression.Subtract(rows.At(targets), rows.At(references), input.SampleRate, WindowSeconds, LagSeconds, log)
-            : ByTemplates(input, rows.At(targets), log);
-        var result = input.WithSnapshot(Snapshot.BeforeBcg).WithRows(rows, targets, cleaned) with
-        {
-            Channels = [.. input.Channels.Select((channel, index) => references.Contains(index) ? channel with { Kind = ChannelKind.Reference } : channel)],
-        };
-        return result.WithSnapshot(Snapshot.Bcg);
+        var cleaned =
+            references.Length > 0
+                ? ReferenceRegression.Subtract(
+                    rows.At(targets),
+                    rows.At(references),
+                    input.SampleRate,
+                    WindowSeconds,
+                    LagSeconds,
+                    log
+                )
+                : ByTemplates(input, rows.At(targets), log);
+        Channel Marked(Channel channel, int index) =>
+            references.Contains(index) ? channel with { Kind = ChannelKind.Reference } : channel;
+        var result = input.WithSnapshot(Snapshot.BeforeBcg).WithRows(rows, targets, cleaned);
+        return (result with { Channels = [.. input.Channels.Select(Marked)] }).WithSnapshot(Snapshot.Bcg);
     }
 
     private float[][] ByTemplates(EegRecording input, float[][] rows, StepLog log)
     {
         if (input.Heartbeats!.Count < LeastBeats)
         {
-            throw new AppearException(ErrorId.NotEnoughData, Invariant($"A template needs {LeastBeats} heartbeats, and there are {input.Heartbeats.Count}."), "Use a longer run.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                Invariant($"A template needs {LeastBeats} heartbeats, and there are {input.Heartbeats.Count}."),
+                "Use a longer run."
+            );
         }
 
-        var cycle = new CardiacCycle(input.PositionsOf(input.Heartbeats.Times), input.SampleRate, input.WorkingRows().At(input.GoodEegChannels));
+        var eeg = input.WorkingRows().At(input.GoodEegChannels);
+        var cycle = new CardiacCycle(input.PositionsOf(input.Heartbeats.Times), input.SampleRate, eeg);
         log.Infer("BcgDelaySeconds", Math.Round(cycle.PeakLag / input.SampleRate, 3));
         if (Obs)
         {
             log.Infer(nameof(Method), nameof(Method.Published));
+            return PublishedBcg.SubtractBasis(rows, cycle, ObsComponents);
         }
 
-        return Obs ? PublishedBcg.SubtractBasis(rows, cycle, ObsComponents)
-            : Method == Method.Published ? PublishedBcg.SubtractAverage(rows, cycle, TemplateBeats)
-            : AdaptiveBcg.Subtract(rows, cycle, input.GradientSummary is null ? [] : input.PositionsOf(input.Scan!.Onsets), input.PassBand.Low, TemplateBeats, log);
+        if (Method == Method.Published)
+        {
+            return PublishedBcg.SubtractAverage(rows, cycle, TemplateBeats);
+        }
+
+        var volumes = input.GradientSummary is null ? [] : input.PositionsOf(input.Scan!.Onsets);
+        return AdaptiveBcg.Subtract(rows, cycle, volumes, input.PassBand.Low, TemplateBeats, log);
     }
 }

@@ -8,15 +8,29 @@ namespace Appear.Bcg;
 internal static class BeatVariation
 {
     /// <summary>The band in which the BCG is weighed against the EEG.</summary>
-    private const double LowHertz = 2, HighHertz = 20;
+    private const double LowHertz = 2;
+    private const double HighHertz = 20;
 
     /// <summary>An epoch's reach around the BCG's peak, shortened for a fast heart.</summary>
-    private const double BeforeSeconds = 0.25, AfterSeconds = 0.55, FadeSeconds = 0.06;
+    private const double BeforeSeconds = 0.25;
+    private const double AfterSeconds = 0.55;
+    private const double FadeSeconds = 0.06;
 
-    private const int MostMaps = 8, Waveforms = 20, Passes = 3, OffBeatEpochs = 2000;
+    private const int MostMaps = 8;
+    private const int Waveforms = 20;
+    private const int Passes = 3;
+    private const int OffBeatEpochs = 2000;
 
-    /// <summary>A map is modelled if the mean beat has at least this share of the remaining signal's power in it.</summary>
+    /// <summary>
+    /// A map is modelled if the mean beat has at least this share of the remaining signal's power in it.
+    /// </summary>
     private const double LeastMapRatio = 0.1;
+
+    /// <summary>In a mean of n beats, chance alone gives the best map a share of under this over n.</summary>
+    private const double ChanceMapRatio = 20;
+
+    /// <summary>Steps of this share of the run spread epochs evenly over it, and over the cardiac cycle.</summary>
+    private const double GoldenRatio = 0.6180339887;
 
     /// <summary>There must be this many beats for each number that describes one.</summary>
     private const double BeatsPerCoefficient = 1.5;
@@ -24,22 +38,39 @@ internal static class BeatVariation
     /// <summary>Changes the residual in place, and gives the number of patterns used.</summary>
     /// <param name="mean">The mean beat of each channel.</param>
     /// <param name="calm">For each sample 1, or 0 in a movement.</param>
-    public static int Subtract(float[][] residual, float[][] mean, float[] calm, double[] centres, double rate, double period)
+    public static int Subtract(
+        float[][] residual,
+        float[][] mean,
+        float[] calm,
+        double[] centres,
+        double rate,
+        double period
+    )
     {
         var band = new ZeroPhaseFilter(rate).Pass(LowHertz, HighHertz, 2);
         var stride = Math.Max(1, (int)(rate / (3 * HighHertz)));
         var noise = band.Apply(residual, stride: stride);
         var thinned = Epochs.Join(calm, [(0, calm.Length)], stride);
-        Array.ForEach(noise, row => Epochs.Multiply(row, thinned));
-        var contrast = Algebra.Contrast(Algebra.Products(band.Apply(mean)) * (mean[0].Length / period), Algebra.Products(noise));
-        var mapCount = Math.Min(MostMaps, contrast?.Ratios.Count(ratio => ratio > Math.Max(LeastMapRatio, 20.0 / centres.Length)) ?? 0);
+        foreach (var row in noise)
+        {
+            Epochs.Multiply(row, thinned);
+        }
+
+        var beatCovariance = Algebra.Products(band.Apply(mean)) * (mean[0].Length / period);
+        var contrast = Algebra.Contrast(beatCovariance, Algebra.Products(noise));
+        var leastRatio = Math.Max(LeastMapRatio, ChanceMapRatio / centres.Length);
+        var mapCount = Math.Min(MostMaps, contrast?.Ratios.Count(ratio => ratio > leastRatio) ?? 0);
         var squeeze = Math.Min(1, period / rate / (BeforeSeconds + AfterSeconds));
-        int before = (int)(squeeze * BeforeSeconds * rate), length = before + (int)(squeeze * AfterSeconds * rate);
-        bool IsCalm(double start) => start >= 0 && start + length < calm.Length && !calm.AsSpan((int)start, length).Contains(0);
+        var before = (int)(squeeze * BeforeSeconds * rate);
+        var length = before + (int)(squeeze * AfterSeconds * rate);
+        bool IsCalm(double start) =>
+            start >= 0 && start + length < calm.Length && !calm.AsSpan((int)start, length).Contains(0);
         var starts = Array.ConvertAll(centres, centre => centre - before);
         var usable = Vectors.Indices(starts.Length, beat => IsCalm(starts[beat]));
-        var offBeat = Array.FindAll(Vectors.Table(OffBeatEpochs, i => Math.Floor(i * 0.6180339887 % 1 * calm.Length)), IsCalm);
-        var waveCount = Math.Min(Math.Min(Waveforms, length / 2), (int)(usable.Length / BeatsPerCoefficient / Math.Max(1, mapCount)));
+        var spread = Vectors.Table(OffBeatEpochs, i => Math.Floor(i * GoldenRatio % 1 * calm.Length));
+        var offBeat = Array.FindAll(spread, IsCalm);
+        var affordable = (int)(usable.Length / BeatsPerCoefficient / Math.Max(1, mapCount));
+        var waveCount = Math.Min(Math.Min(Waveforms, length / 2), affordable);
         if (mapCount == 0 || waveCount < 2 || offBeat.Length < OffBeatEpochs / 4)
         {
             return 0;
@@ -47,7 +78,8 @@ internal static class BeatVariation
 
         var maps = contrast!.Top(mapCount);
         var signals = Algebra.Mix(maps.Filters, residual);
-        var waves = WaveformBasis(signals, starts.At(usable), Epochs.Taper(length, (int)(FadeSeconds * rate)), waveCount, rate);
+        var fade = Epochs.Taper(length, (int)(FadeSeconds * rate));
+        var waves = WaveformBasis(signals, starts.At(usable), fade, waveCount, rate);
 
         // Each pass sees the off-beat epochs with less of the BCG in them.
         var cleaned = Vectors.Copy(signals);
@@ -88,7 +120,10 @@ internal static class BeatVariation
         return modes;
     }
 
-    /// <summary>Orthonormal waveforms that fade at their ends and span most of the epochs' variation, found by subspace iteration.</summary>
+    /// <summary>
+    /// Orthonormal waveforms that fade at their ends and span most of the epochs' variation, found by subspace
+    /// iteration.
+    /// </summary>
     private static float[][] WaveformBasis(float[][] signals, double[] starts, float[] fade, int count, double rate)
     {
         const int Iterations = 3;
@@ -108,7 +143,8 @@ internal static class BeatVariation
             }
         });
         var covariance = Algebra.Products(byLag);
-        var basis = Enumerable.Range(1, count).Select(k => Vectors.Table(fade.Length, lag => Math.Sin(Math.PI * k * (lag + 0.5) / fade.Length))).ToList();
+        double[] Sine(int k) => Vectors.Table(fade.Length, lag => Math.Sin(Math.PI * k * (lag + 0.5) / fade.Length));
+        var basis = Enumerable.Range(1, count).Select(Sine).ToList();
         for (var i = 0; i < Iterations && basis.Count > 0; i++)
         {
             basis = Algebra.Orthonormal(Algebra.Product(covariance, Algebra.FromColumns(basis)).ToColumnArrays());
@@ -140,7 +176,8 @@ internal static class BeatVariation
     /// <summary>The part of the on-beat coefficients that is BCG.</summary>
     private static (float[][] Estimate, int Modes) Shrunk(float[][] onBeat, int[] usable, float[][] offBeat)
     {
-        var contrast = Algebra.Contrast(Algebra.Products(Array.ConvertAll(onBeat, row => row.At(usable))), Algebra.Products(offBeat));
+        var usableBeats = Array.ConvertAll(onBeat, row => row.At(usable));
+        var contrast = Algebra.Contrast(Algebra.Products(usableBeats), Algebra.Products(offBeat));
 
         // Chance alone spreads the ratios up to the edge of the Marchenko-Pastur law.
         var aspect = ((double)onBeat.Length / usable.Length) + ((double)onBeat.Length / offBeat[0].Length);
@@ -160,7 +197,8 @@ internal static class BeatVariation
             var gain = Math.Sqrt(Math.Pow(ratio - aspect - 1, 2) - (4 * aspect)) / ratio;
             for (var beat = 0; beat < noise.Length; beat++)
             {
-                scores[mode][beat] *= (float)(gain / (gain + ((1 - gain) * Math.Max(1, Stats.Ratio(noise[beat], scores.Length - modes)))));
+                var noisiness = Math.Max(1, Stats.Ratio(noise[beat], scores.Length - modes));
+                scores[mode][beat] *= (float)(gain / (gain + ((1 - gain) * noisiness)));
             }
         }
 

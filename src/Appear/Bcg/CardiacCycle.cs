@@ -6,25 +6,34 @@ namespace Appear.Bcg;
 /// </summary>
 internal sealed class CardiacCycle
 {
-    private const double SmoothingSeconds = 0.06, EarliestShare = 0.35;
+    private const double SmoothingSeconds = 0.06;
+    private const double EarliestShare = 0.35;
+    private const double LongestPeriodSeconds = 2;
 
     public CardiacCycle(double[] beats, double sampleRate, float[][] eeg)
     {
-        (SampleRate, Period) = (sampleRate, Math.Min(Stats.Median(Stats.Steps(beats)), 2 * sampleRate));
+        SampleRate = sampleRate;
+        Period = Math.Min(Stats.Median(Stats.Steps(beats)), LongestPeriodSeconds * sampleRate);
         var earliest = -(int)(EarliestShare * Math.Min(Period, sampleRate));
-        var power = Vectors.Power(Work.Map(eeg.Length, channel =>
+        float[] MeanBeat(int channel)
         {
             var mean = new float[Math.Max(2, (int)Period)];
-            Array.ForEach(beats, beat => Epochs.Take(mean, eeg[channel], Math.Round(beat) + earliest));
+            foreach (var beat in beats)
+            {
+                Epochs.Take(mean, eeg[channel], Math.Round(beat) + earliest);
+            }
+
             Vectors.Scale(mean, 1, -Stats.Mean(mean));
             return mean;
-        }));
+        }
+
+        var power = Vectors.Power(Work.Map(eeg.Length, MeanBeat));
         PeakLag = earliest + Peaks.Highest(Vectors.MovingMean(power, (int)(SmoothingSeconds * sampleRate)));
+        Centres = [.. beats.Select(beat => beat + PeakLag)];
 
         // The beats just beyond the ends are not known, but their BCG reaches in.
-        double[] all = [beats[0] - Period, .. beats, beats[^1] + Period];
-        Centres = [.. beats.Select(beat => beat + PeakLag)];
-        Guessed = [.. new[] { all[0], all[^1] }.Where(beat => beat < 0 || beat >= eeg[0].Length).Select(beat => beat + PeakLag)];
+        double[] beyond = [beats[0] - Period, beats[^1] + Period];
+        Guessed = [.. beyond.Where(beat => beat < 0 || beat >= eeg[0].Length).Select(beat => beat + PeakLag)];
     }
 
     public double SampleRate { get; }

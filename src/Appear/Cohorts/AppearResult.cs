@@ -1,5 +1,4 @@
 using Appear.Analysis;
-using Appear.Components;
 
 namespace Appear.Cohorts;
 
@@ -26,10 +25,18 @@ public sealed record AppearResult(string Name, RunStatus Status, string Path)
     public string? Message { get; init; }
 
     /// <summary>Everything written, the main file first.</summary>
-    public IReadOnlyList<string> Files { get; init => field = value.Frozen(); } = [];
+    public IReadOnlyList<string> Files
+    {
+        get;
+        init => field = value.Frozen();
+    } = [];
 
     /// <summary>One for each scan in the file.</summary>
-    public IReadOnlyList<EegQuality> Quality { get; init => field = value.Frozen(); } = [];
+    public IReadOnlyList<EegQuality> Quality
+    {
+        get;
+        init => field = value.Frozen();
+    } = [];
 
     public string? LogPath { get; init; }
 

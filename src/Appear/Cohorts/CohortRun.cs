@@ -1,12 +1,9 @@
 using System.Diagnostics;
 using System.Text;
-using Appear.Exports;
 using Appear.Formats;
 using Appear.Formats.Tables;
 using Appear.Recipes;
 using Appear.Reports;
-using Choice = (int Number, Appear.Recordings.ComponentLabel Label, Appear.Recordings.Removal Removal);
-using Appear.Components;
 
 namespace Appear.Cohorts;
 
@@ -34,9 +31,16 @@ internal sealed class CohortRun(PlannedRun plan, string root, bool force)
         }
     }
 
-    private static string Digest(Choice[] choices) => PlannedRun.Hash(string.Join(';', choices.Order()));
+    /// <summary>States on disk hold this digest, so its text must not change.</summary>
+    private static string Digest(ComponentChoice[] choices)
+    {
+        var rows = choices.Select(choice => (choice.Number, choice.Label, choice.Removal));
+        return PlannedRun.Hash(string.Join(';', rows.Order()));
+    }
 
-    /// <summary>Whether a table still has the choices that were written. One that no longer reads has been edited too.</summary>
+    /// <summary>
+    /// Whether a table still has the choices that were written. One that no longer reads has been edited too.
+    /// </summary>
     private static bool Holds(string table, string? digest)
     {
         try
@@ -58,15 +62,29 @@ internal sealed class CohortRun(PlannedRun plan, string root, bool force)
         var old = RunState.Read(RunState.PathOf(root, plan.Name));
         if (old is not null && old.Source != plan.Source && !force && old.Claimed.Length > 0)
         {
-            throw new AppearException(ErrorId.OutputExists, $"The results named {plan.Name} are those of {old.Source}.", "Give the folder that holds both, choose another destination, or add -Force.");
+            throw new AppearException(
+                ErrorId.OutputExists,
+                $"The results named {plan.Name} are those of {old.Source}.",
+                "Give the folder that holds both, choose another destination, or add -Force."
+            );
         }
 
         var isSame = old is not null && (old.Source, old.Key) == (plan.Source, plan.Key) && old.HasSameInputs();
-        state = state with { Claimed = old?.Claimed ?? [], Outputs = old?.Outputs ?? [], Inputs = isSame ? old!.Inputs : [], Scans = isSame ? old!.Scans : [] };
-        OutputFiles.RemoveLeftovers(tag, [root, Folder, Path.GetDirectoryName(RunState.PathOf(root, plan.Name))!, .. state.Claimed.Select(main => Path.GetDirectoryName(Full(main))!)]);
+        state = state with
+        {
+            Claimed = old?.Claimed ?? [],
+            Outputs = old?.Outputs ?? [],
+            Inputs = isSame ? old!.Inputs : [],
+            Scans = isSame ? old!.Scans : [],
+        };
+        var stateFolder = Path.GetDirectoryName(RunState.PathOf(root, plan.Name))!;
+        var outputFolders = state.Claimed.Select(main => Path.GetDirectoryName(Full(main))!);
+        OutputFiles.RemoveLeftovers(tag, [root, Folder, stateFolder, .. outputFolders]);
         try
         {
-            var choices = state.Scans.Where(scan => scan.Table is not null && File.Exists(Full(scan.Table))).ToDictionary(scan => scan.Quality.Name, scan => ComponentTable.Read(Full(scan.Table!)));
+            var choices = state
+                .Scans.Where(HasTable)
+                .ToDictionary(scan => scan.Quality.Name, scan => ComponentTable.Read(Full(scan.Table!)));
             if (isSame && !force && old!.HasResults && IsComplete(choices))
             {
                 state = Judged(state);
@@ -83,32 +101,50 @@ internal sealed class CohortRun(PlannedRun plan, string root, bool force)
             state = Failed(error);
         }
 
-        log.Append(Invariant($"{state.Status}{(state.Message is null ? "" : $" ({state.ErrorId}): {state.Message}")}\n"));
-        SaveText(RunState.LogOf(root, plan.Name), $"Appear {Provenance.ModuleVersion}, recipe {plan.Recipe.Name}, {plan.Source}\n{log}");
+        var failure = state.Message is null ? "" : $" ({state.ErrorId}): {state.Message}";
+        var heading = $"Appear {Provenance.ModuleVersion}, recipe {plan.Recipe.Name}, {plan.Source}";
+        SaveText(RunState.LogOf(root, plan.Name), $"{heading}\n{log}{state.Status}{failure}\n");
         Save();
         return state.ToResult(root);
     }
 
-    private bool IsComplete(Dictionary<string, Choice[]> choices) =>
-        state.Scans.All(scan => scan.Table is null || (choices.TryGetValue(scan.Quality.Name, out var rows) && Digest(rows) == scan.Choices))
-        && state.Outputs.All(output => state.Scans.Any(scan => scan.Table == output.Path) || (File.Exists(Full(output.Path)) && new FileInfo(Full(output.Path)).Length == output.Bytes));
+    private bool HasTable(StoredScan scan) => scan.Table is not null && File.Exists(Full(scan.Table));
 
-    /// <summary>Under a new recipe or input the components are others, so an old choice cannot apply. It is set aside, not lost.</summary>
+    private bool IsComplete(Dictionary<string, ComponentChoice[]> choices)
+    {
+        bool IsUnedited(StoredScan scan) =>
+            scan.Table is null
+            || (choices.TryGetValue(scan.Quality.Name, out var rows) && Digest(rows) == scan.Choices);
+        bool IsTable(StoredOutput output) => state.Scans.Any(scan => scan.Table == output.Path);
+        bool Stands(StoredOutput output) =>
+            File.Exists(Full(output.Path)) && new FileInfo(Full(output.Path)).Length == output.Bytes;
+        return state.Scans.All(IsUnedited) && state.Outputs.All(output => IsTable(output) || Stands(output));
+    }
+
+    /// <summary>
+    /// Under a new recipe or input the components are others, so an old choice cannot apply. It is set aside, not lost.
+    /// </summary>
     private void KeepEditedTables(RunState? outdated)
     {
-        foreach (var scan in (outdated?.Scans ?? []).Where(scan => scan.Table is not null && File.Exists(Full(scan.Table))))
+        foreach (var scan in (outdated?.Scans ?? []).Where(HasTable))
         {
             var table = Full(scan.Table!);
             var text = InputFiles.ReadText(table);
-            if (text.Contains(Components.ComponentOverride.Reason, StringComparison.Ordinal) || !Holds(table, scan.Choices))
+            if (
+                text.Contains(Components.ComponentOverride.Reason, StringComparison.Ordinal)
+                || !Holds(table, scan.Choices)
+            )
             {
                 SaveText(Path.ChangeExtension(table, ".previous.tsv"), text);
-                log.Append("Warning: the recipe, an input or Appear has changed, so the edited component table no longer applies. It is kept as .previous.tsv.\n");
+                log.Append(
+                    "Warning: the recipe, an input or Appear has changed, "
+                        + "so the edited component table no longer applies. It is kept as .previous.tsv.\n"
+                );
             }
         }
     }
 
-    private void Process(Dictionary<string, Choice[]> choices)
+    private void Process(Dictionary<string, ComponentChoice[]> choices)
     {
         var claimed = new List<string>();
         OutputFiles Open(string main, IEnumerable<string> inputs)
@@ -125,33 +161,64 @@ internal sealed class CohortRun(PlannedRun plan, string root, bool force)
             return new(force: true, inputs, tag);
         }
 
-        var steps = new StepLog(note => log.Append(note).Append('\n'), warning => log.Append("Warning: ").Append(warning).Append('\n'));
-        var scans = new RecipeRun(plan.Recipe, root, Folder, Open, steps) { ChoicesOf = choices.GetValueOrDefault }.Run(plan.Source);
+        var steps = new StepLog(
+            note => log.Append(note).Append('\n'),
+            warning => log.Append("Warning: ").Append(warning).Append('\n')
+        );
+        var scans = new RecipeRun(plan.Recipe, root, Folder, Open, steps) { ChoicesOf = choices.GetValueOrDefault }.Run(
+            plan.Source
+        );
         string[] files = [.. scans.SelectMany(scan => scan.Files).Distinct()];
         InputFile[] inputs = [.. scans.SelectMany(scan => scan.Inputs).DistinctBy(input => input.Path)];
 
         // What an earlier recipe wrote would pass for a result of this one.
-        foreach (var stale in state.Outputs.Select(output => Full(output.Path)).Except(files).Except(inputs.Select(input => input.Path)).Where(path => !Relative(path).StartsWith("../", StringComparison.Ordinal) && File.Exists(path)))
+        var stale = state
+            .Outputs.Select(output => Full(output.Path))
+            .Except(files)
+            .Except(inputs.Select(input => input.Path));
+        foreach (
+            var path in stale.Where(path =>
+                !Relative(path).StartsWith("../", StringComparison.Ordinal) && File.Exists(path)
+            )
+        )
         {
-            File.Delete(stale);
+            File.Delete(path);
         }
 
-        state = Judged(state with
+        var finished = state with
         {
             Claimed = [.. claimed.Distinct()],
-            Inputs = [.. inputs.Select(input => (input.Path, input.Bytes, Invariant($"{input.Written:O}"), input.Sha256))],
-            Outputs = [.. files.Select(file => (Relative(file), new FileInfo(file).Length))],
-            Scans = [.. scans.Select(scan => (
-                scan.Quality,
-                scan.Files.Where(file => file.EndsWith(EegReport.Suffix, StringComparison.Ordinal)).Select(Relative).FirstOrDefault(),
-                scan.Table is { } table ? Relative(table.Path) : null,
-                scan.Table is { } written ? Digest(written.Rows) : null))],
-        });
+            Inputs = [.. inputs.Select(StoredInput.Of)],
+            Outputs = [.. files.Select(file => new StoredOutput(Relative(file), new FileInfo(file).Length))],
+            Scans = [.. scans.Select(Stored)],
+        };
+        state = Judged(finished);
     }
 
-    private RunState Judged(RunState finished) => string.Join(' ', finished.Scans.SelectMany(scan => plan.Recipe.Breaches(scan.Quality))) is { Length: > 0 } breaches
-        ? finished with { Status = RunStatus.Failed, ErrorId = ErrorId.QualityLimit, Message = $"{plan.Source}: {breaches} Its outputs are kept: look at the report." }
-        : finished with { Status = RunStatus.Done };
+    private StoredScan Stored(ScanOutcome scan)
+    {
+        var reports = scan.Files.Where(file => file.EndsWith(EegReport.Suffix, StringComparison.Ordinal));
+        var report = reports.Select(Relative).FirstOrDefault();
+        return scan.Table is null
+            ? new(scan.Quality, report, null, null)
+            : new(scan.Quality, report, Relative(scan.Table), Digest(scan.Choices));
+    }
+
+    private RunState Judged(RunState finished)
+    {
+        var breaches = string.Join(' ', finished.Scans.SelectMany(scan => plan.Recipe.Breaches(scan.Quality)));
+        if (breaches.Length == 0)
+        {
+            return finished with { Status = RunStatus.Done };
+        }
+
+        return finished with
+        {
+            Status = RunStatus.Failed,
+            ErrorId = ErrorId.QualityLimit,
+            Message = $"{plan.Source}: {breaches} Its outputs are kept: look at the report.",
+        };
+    }
 
     private RunState Failed(Exception error)
     {

@@ -1,5 +1,4 @@
 using Appear.Formats;
-using Appear.Exports;
 
 namespace Appear.Cohorts;
 
@@ -13,35 +12,69 @@ internal static class CohortRunner
     private const int SeriesGrowth = 6;
 
     private const double UsableMemoryShare = 0.8;
+    private const int ProgressMilliseconds = 500;
+    private static readonly string[] DataExtensions = [".eeg", ".dat", ".fdt"];
 
-    /// <summary>Gives each result as it comes, and null now and then so that the caller can show progress. Leaving early cancels the rest.</summary>
-    public static IEnumerable<AppearResult?> Run(IReadOnlyList<PlannedRun> runs, string root, bool force, int? throttle, CancellationToken token)
+    /// <summary>
+    /// Gives each result as it comes, and null now and then so that the caller can show progress. Leaving early cancels
+    /// the rest.
+    /// </summary>
+    public static IEnumerable<AppearResult?> Run(
+        IReadOnlyList<PlannedRun> runs,
+        string root,
+        bool force,
+        int? throttle,
+        CancellationToken token
+    )
     {
         var memory = GC.GetGCMemoryInfo();
-        var (limit, free) = (Math.Min(runs.Count, throttle ?? Environment.ProcessorCount), UsableMemoryShare * (memory.TotalAvailableMemoryBytes - memory.MemoryLoadBytes));
+        var limit = Math.Min(runs.Count, throttle ?? Environment.ProcessorCount);
+        var free = UsableMemoryShare * (memory.TotalAvailableMemoryBytes - memory.MemoryLoadBytes);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(token);
         var active = new List<(Task<AppearResult> Task, long Bytes)>();
+        bool HasRoomFor(PlannedRun run) =>
+            active.Count == 0 || (active.Count < limit && active.Sum(other => other.Bytes) + Bytes(run) <= free);
+        Task<AppearResult> Start(PlannedRun plan)
+        {
+            var run = new CohortRun(plan, root, force);
+            var threads = (Environment.ProcessorCount + limit - 1) / limit;
+            return Task.Factory.StartNew(
+                () => RunWithin(run, threads, stop.Token),
+                stop.Token,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
+        }
+
         try
         {
-            for (var next = 0; next < runs.Count || active.Count > 0;)
+            for (var next = 0; next < runs.Count || active.Count > 0; )
             {
-                while (next < runs.Count && active.Count < limit && Bytes(runs[next]) is var bytes && (active.Count == 0 || active.Sum(run => run.Bytes) + bytes <= free))
+                for (; next < runs.Count && HasRoomFor(runs[next]); next++)
                 {
-                    var run = new CohortRun(runs[next++], root, force);
-                    active.Add((Task.Factory.StartNew(() => RunWithin(run, (Environment.ProcessorCount + limit - 1) / limit, stop.Token), stop.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default), bytes));
+                    active.Add((Start(runs[next]), Bytes(runs[next])));
                 }
 
-                var finished = Task.WaitAny([.. active.Select(run => run.Task)], 500, token);
+                var finished = Task.WaitAny([.. active.Select(run => run.Task)], ProgressMilliseconds, token);
                 token.ThrowIfCancellationRequested();
-                yield return finished < 0 ? null : active[finished].Task.GetAwaiter().GetResult();
-                active.RemoveRange(Math.Max(0, finished), finished < 0 ? 0 : 1);
+                if (finished < 0)
+                {
+                    yield return null;
+                    continue;
+                }
+
+                yield return active[finished].Task.GetAwaiter().GetResult();
+                active.RemoveAt(finished);
             }
         }
         finally
         {
             // Each run takes its temporary files with it as it stops.
             stop.Cancel();
-            active.ForEach(run => ((IAsyncResult)run.Task).AsyncWaitHandle.WaitOne());
+            foreach (var run in active)
+            {
+                ((IAsyncResult)run.Task).AsyncWaitHandle.WaitOne();
+            }
         }
     }
 
@@ -61,8 +94,11 @@ internal static class CohortRunner
     private static long Bytes(PlannedRun run)
     {
         static long Size(string path) => File.Exists(path) ? InputFile.Target(path).Length : 0;
-        var own = new[] { run.Source, Path.ChangeExtension(run.Source, ".eeg"), Path.ChangeExtension(run.Source, ".dat"), Path.ChangeExtension(run.Source, ".fdt") }.Sum(Size);
-        var series = run.Recipe.Steps.Select(step => step.Options).OfType<Exports.FmriCorrection>().Select(step => step.BoldPath ?? Exports.FmriCorrection.Beside(run.Source, InputFiles.Stem(run.Source)));
+        var own = Size(run.Source) + DataExtensions.Sum(extension => Size(Path.ChangeExtension(run.Source, extension)));
+        var series = run
+            .Recipe.Steps.Select(step => step.Options)
+            .OfType<Exports.FmriCorrection>()
+            .Select(step => step.BoldPath ?? Exports.FmriCorrection.Beside(run.Source, InputFiles.Stem(run.Source)));
         return BaseBytes + own + (SeriesGrowth * series.OfType<string>().Sum(Size));
     }
 }

@@ -1,6 +1,8 @@
 namespace Appear.Cohorts;
 
-/// <summary>A lock between processes. The system releases it when its holder dies, so none is ever left stale.</summary>
+/// <summary>
+/// A lock between processes. The system releases it when its holder dies, so none is ever left stale.
+/// </summary>
 internal static class FileLock
 {
     private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(100);
@@ -24,7 +26,9 @@ internal static class FileLock
     public static IDisposable? TryTake(string path)
     {
         // Windows' sharing violation, and EWOULDBLOCK on Linux and on macOS.
-        const int SharingViolation = unchecked((int)0x80070020), LinuxBusy = 11, MacBusy = 35;
+        const int SharingViolation = unchecked((int)0x80070020);
+        const int LinuxBusy = 11;
+        const int MacBusy = 35;
         try
         {
             return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);

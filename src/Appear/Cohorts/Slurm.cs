@@ -2,11 +2,12 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Appear.Formats;
-using Appear.Gradient;
 
 namespace Appear.Cohorts;
 
-/// <summary>What to ask of Slurm, and the commands that ask it. No path or name ever passes through a shell unquoted.</summary>
+/// <summary>
+/// What to ask of Slurm, and the commands that ask it. No path or name ever passes through a shell unquoted.
+/// </summary>
 internal sealed partial record Slurm : Options
 {
     /// <summary>Slurm's own default, for when the cluster cannot be asked.</summary>
@@ -32,35 +33,72 @@ internal sealed partial record Slurm : Options
     /// <summary>Tells Pending and Running from the queue, and marks what has left it without a result.</summary>
     public static IEnumerable<RunState> Amended(string root, RunState[] states, Dictionary<string, RunStatus> queue)
     {
-        var known = states.ToDictionary(state => state.Name, state => state.Status != RunStatus.Running || IsHeld(root, state) ? state
-            : state with { Status = RunStatus.Failed, ErrorId = ErrorId.RunFailed, Message = $"{state.Source}: The run was stopped before it finished. Run it again." });
-        var planned = SlurmJob.Submitted(root).SelectMany(item => item.Job.Runs.Select((run, index) => (Run: run, Task: Invariant($"{item.Id}_{index % item.Job.Tasks}")))).Reverse().DistinctBy(item => item.Run.Name);
-        foreach (var (run, task) in planned)
+        var known = states.ToDictionary(state => state.Name, state => StoppedIfOrphaned(root, state));
+        var latest = SlurmJob
+            .Submitted(root)
+            .SelectMany(item => TasksOf(item.Id, item.Job))
+            .Reverse()
+            .DistinctBy(item => item.Run.Name);
+        foreach (var (run, task) in latest)
         {
             var blank = new RunState(run.Name, run.Source, run.Key, RunStatus.Failed);
-            var isFinished = states.Any(state => state.Name == run.Name && state.Key == run.Key && state.Status != RunStatus.Running);
-            known[run.Name] = queue.TryGetValue(task, out var status) && (status == RunStatus.Pending || !isFinished) ? blank with { Status = status }
-                : known.GetValueOrDefault(run.Name) is { } state && (state.Key == run.Key || IsNewerThanJobs(root, state)) ? state
-                : blank with { ErrorId = ErrorId.SlurmFailed, Message = $"{run.Source}: Slurm task {task} ended without a result. Read slurm-{task}.out under {RunState.Folder}/jobs, and submit again." };
+            var isFinished = states.Any(state =>
+                state.Name == run.Name && state.Key == run.Key && state.Status != RunStatus.Running
+            );
+            var hasState =
+                known.TryGetValue(run.Name, out var own) && (own.Key == run.Key || IsNewerThanJobs(root, own));
+            if (queue.TryGetValue(task, out var status) && (status == RunStatus.Pending || !isFinished))
+            {
+                known[run.Name] = blank with { Status = status };
+            }
+            else if (!hasState)
+            {
+                known[run.Name] = blank with
+                {
+                    ErrorId = ErrorId.SlurmFailed,
+                    Message =
+                        $"{run.Source}: Slurm task {task} ended without a result. "
+                        + $"Read slurm-{task}.out under {RunState.Folder}/jobs, and submit again.",
+                };
+            }
         }
 
         return known.Values;
     }
 
-    /// <summary>The user's queued tasks of this destination's jobs, by job_task. Slurm is asked only if there are jobs, and it is installed.</summary>
+    /// <summary>
+    /// The user's queued tasks of this destination's jobs, by job_task. Slurm is asked only if there are jobs, and it
+    /// is installed.
+    /// </summary>
     public static Dictionary<string, RunStatus> Queue(string root)
     {
         var ids = SlurmJob.Submitted(root).Select(item => item.Id).ToHashSet();
         var lines = ids.Count == 0 ? null : Call("squeue", "--noheader", "--array", "--name=appear", "--format=%i %T");
-        return InputFiles.Lines(lines ?? "").Select(line => line.Trim().Split(' ')).Where(cells => cells.Length == 2 && ids.Contains(cells[0].Split('_')[0]))
-            .DistinctBy(cells => cells[0]).ToDictionary(cells => cells[0], cells => cells[1] == "PENDING" ? RunStatus.Pending : RunStatus.Running);
+        return InputFiles
+            .Lines(lines ?? "")
+            .Select(line => line.Trim().Split(' '))
+            .Where(cells => cells.Length == 2 && ids.Contains(cells[0].Split('_')[0]))
+            .DistinctBy(cells => cells[0])
+            .ToDictionary(cells => cells[0], cells => cells[1] == "PENDING" ? RunStatus.Pending : RunStatus.Running);
     }
 
     public override void Validate()
     {
-        foreach (var (name, value) in new[] { (nameof(Partition), Partition), (nameof(Account), Account), (nameof(Time), Time), (nameof(Memory), Memory) })
+        foreach (
+            var (name, value) in new[]
+            {
+                (nameof(Partition), Partition),
+                (nameof(Account), Account),
+                (nameof(Time), Time),
+                (nameof(Memory), Memory),
+            }
+        )
         {
-            Require.That(value is null || PlainWord().IsMatch(value), $"-{name} is '{value}'.", "Use letters, digits and . , : _ - only.");
+            Require.That(
+                value is null || PlainWord().IsMatch(value),
+                $"-{name} is '{value}'.",
+                "Use letters, digits and . , : _ - only."
+            );
         }
 
         Require.Between(nameof(CpusPerTask), CpusPerTask, 1, 1024);
@@ -70,7 +108,7 @@ internal sealed partial record Slurm : Options
 
     public SlurmJob Plan(IReadOnlyList<PlannedRun> runs, bool force)
     {
-        var limit = MaxArraySize ?? (ArrayLimits().Matches(Call("scontrol", "show", "config") ?? "").Min(match => Numbers.Parse(match.Groups[1].ValueSpan)) is >= 1 and var stated ? (int)stated : UsualArrayLimit);
+        var limit = MaxArraySize ?? ClusterArrayLimit();
         return new(runs, Math.Min(runs.Count, limit), force);
     }
 
@@ -78,22 +116,25 @@ internal sealed partial record Slurm : Options
     public string Script(SlurmJob job, string root, string[] shell, string module)
     {
         static string Quoted(string text) => $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        var arrayThrottle = ThrottleLimit is null ? "" : Invariant($"%{ThrottleLimit}");
+        var time = Time ?? Invariant($"{MinutesPerRun * job.RunsOf(0).Length}");
 
         // PowerShell's -Command reads its arguments as code, so the paths travel in the environment.
         string?[] lines =
         [
             "#!/bin/sh",
             "#SBATCH --job-name=appear",
-            Invariant($"#SBATCH --array=0-{job.Tasks - 1}{(ThrottleLimit is null ? "" : "%")}{ThrottleLimit}"),
+            Invariant($"#SBATCH --array=0-{job.Tasks - 1}{arrayThrottle}"),
             Invariant($"#SBATCH --cpus-per-task={CpusPerTask}"),
             $"#SBATCH --mem={Memory}",
-            Invariant($"#SBATCH --time={Time ?? (object)(MinutesPerRun * job.RunsOf(0).Length)}"),
+            $"#SBATCH --time={time}",
             Partition is null ? null : $"#SBATCH --partition={Partition}",
             Account is null ? null : $"#SBATCH --account={Account}",
             $"export APPEAR_MODULE={Quoted(module)}",
             $"export APPEAR_JOB={Quoted(SlurmJob.PathIn(job.FolderUnder(root)))}",
             $"exec {string.Join(' ', shell.Select(Quoted))} -NoProfile -NonInteractive -Command \\",
-            "    'Import-Module $env:APPEAR_MODULE -ErrorAction Stop; Invoke-Appear -JobPath $env:APPEAR_JOB -Task $env:SLURM_ARRAY_TASK_ID -ErrorAction Stop'",
+            "    'Import-Module $env:APPEAR_MODULE -ErrorAction Stop; "
+                + "Invoke-Appear -JobPath $env:APPEAR_JOB -Task $env:SLURM_ARRAY_TASK_ID -ErrorAction Stop'",
         ];
         return string.Concat(lines.OfType<string>().Select(line => line + "\n"));
     }
@@ -107,9 +148,38 @@ internal sealed partial record Slurm : Options
         // Slurm expands % anywhere in the output's path.
         var log = Path.Join(folder.Replace("%", "%%", StringComparison.Ordinal), "slurm-%A_%a.out");
         var id = Call("sbatch", "--parsable", $"--chdir={folder}", $"--output={log}", path)?.Trim().Split(';')[0]
-            ?? throw new AppearException(ErrorId.SlurmFailed, "sbatch is not installed here.", "Submit from the cluster's login node, or use Invoke-Appear.");
+            ?? throw new AppearException(
+                ErrorId.SlurmFailed,
+                "sbatch is not installed here.",
+                "Submit from the cluster's login node, or use Invoke-Appear."
+            );
         OutputFiles.Save(SlurmJob.IdPathIn(folder), id + "\n", force: true);
         return new(id, root, job.Runs.Count, job.Tasks, path);
+    }
+
+    private static int ClusterArrayLimit()
+    {
+        var limits = ArrayLimits().Matches(Call("scontrol", "show", "config") ?? "");
+        var least = limits.Min(match => Numbers.Parse(match.Groups[1].ValueSpan));
+        return least >= 1 ? (int)least : UsualArrayLimit;
+    }
+
+    private static IEnumerable<(PlannedRun Run, string Task)> TasksOf(string id, SlurmJob job) =>
+        job.Runs.Select((run, index) => (run, Invariant($"{id}_{index % job.Tasks}")));
+
+    private static RunState StoppedIfOrphaned(string root, RunState state)
+    {
+        if (state.Status != RunStatus.Running || IsHeld(root, state))
+        {
+            return state;
+        }
+
+        return state with
+        {
+            Status = RunStatus.Failed,
+            ErrorId = ErrorId.RunFailed,
+            Message = $"{state.Source}: The run was stopped before it finished. Run it again.",
+        };
     }
 
     private static bool IsHeld(string root, RunState state)
@@ -119,23 +189,45 @@ internal sealed partial record Slurm : Options
     }
 
     /// <summary>Whether the run was done again, by another recipe, after the last submission.</summary>
-    private static bool IsNewerThanJobs(string root, RunState state) =>
-        Directory.EnumerateDirectories(Path.Join(root, RunState.Folder, "jobs")).All(folder => File.GetLastWriteTimeUtc(SlurmJob.IdPathIn(folder)) < File.GetLastWriteTimeUtc(RunState.PathOf(root, state.Name)));
+    private static bool IsNewerThanJobs(string root, RunState state)
+    {
+        var done = File.GetLastWriteTimeUtc(RunState.PathOf(root, state.Name));
+        var jobs = Directory.EnumerateDirectories(Path.Join(root, RunState.Folder, "jobs"));
+        return jobs.All(folder => File.GetLastWriteTimeUtc(SlurmJob.IdPathIn(folder)) < done);
+    }
 
     /// <summary>A command's output, or null where it is not installed.</summary>
     private static string? Call(string command, params string[] arguments)
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(command, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            var start = new ProcessStartInfo(command, arguments)
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            };
+            using var process = Process.Start(start)!;
             using var stop = Work.Token.Register(() => process.Kill());
             var errors = process.StandardError.ReadToEndAsync();
             var output = process.StandardOutput.ReadToEnd();
             process.WaitForExit();
             Work.ThrowIfCancelled();
-            return process.ExitCode == 0 ? output
-                : command == "scontrol" ? null
-                : throw new AppearException(ErrorId.SlurmFailed, $"{command} said: {errors.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}.", "Check the partition and the limits with your cluster's guide.");
+
+            if (process.ExitCode == 0)
+            {
+                return output;
+            }
+
+            if (command == "scontrol")
+            {
+                return null;
+            }
+
+            throw new AppearException(
+                ErrorId.SlurmFailed,
+                $"{command} said: {errors.Result.Trim().ReplaceLineEndings(" ").TrimEnd('.')}.",
+                "Check the partition and the limits with your cluster's guide."
+            );
         }
         catch (Win32Exception)
         {

@@ -1,5 +1,3 @@
-using Appear.Ica;
-
 namespace Appear.Components;
 
 /// <summary>What the rules may ask about one component.</summary>
@@ -10,7 +8,10 @@ internal sealed class ComponentFeatures
 
     public ComponentFeatures(RunFeatures run, int index, float[] signal, double[] map, double totalVariance)
     {
-        (Run, this.index, Signal, Map) = (run, index, signal, map);
+        Run = run;
+        this.index = index;
+        Signal = signal;
+        Map = map;
         VariancePercent = 100 * map.Sum(weight => weight * weight) / totalVariance;
         var median = Stats.Median(map);
         CentredMap = [.. map.At(run.Placed).Select(weight => weight - median)];
@@ -19,7 +20,7 @@ internal sealed class ComponentFeatures
         var starts = welch.Starts(run.Stretches, most: MostWindows);
         Spectrum = welch.Of(signal, starts.Length > 0 ? starts : welch.Starts([(0, signal.Length)]));
         SpectrumCriteria = new(Spectrum);
-        Locking = BeatLocking.Of(signal, run.Recording, run.Cycles.Starts, run.Cycles.Length);
+        Locking = BeatLocking.Of(signal, run.Recording, run.Cycles);
     }
 
     public RunFeatures Run { get; }
@@ -46,10 +47,17 @@ internal sealed class ComponentFeatures
     /// <summary>The map at the placed electrodes less its median, so that the reference does not matter.</summary>
     public double[] CentredMap { get; }
 
-    public ComponentPortrait Portrait() => new(
-        Run.PlacedPositions,
-        Map.At(Run.Placed),
-        Spectrum,
-        Snapshot.ExcerptOf(Run.Recording, Signal),
-        Locking is null ? null : new(Array.ConvertAll(Locking.Power, power => (float)Stats.Ratio(power, Locking.Floor)), Run.Recording.SampleRate, -Locking.Before / Run.Recording.SampleRate));
+    public ComponentPortrait Portrait()
+    {
+        Trace? lockedPower = null;
+        if (Locking is not null)
+        {
+            var rate = Run.Recording.SampleRate;
+            var overFloor = Array.ConvertAll(Locking.Power, power => (float)Stats.Ratio(power, Locking.Floor));
+            lockedPower = new(overFloor, rate, -Locking.Before / rate);
+        }
+
+        var excerpt = Snapshot.ExcerptOf(Run.Recording, Signal);
+        return new(Run.PlacedPositions, Map.At(Run.Placed), Spectrum, excerpt, lockedPower);
+    }
 }

@@ -10,11 +10,18 @@ internal sealed record ComponentLabelling() : Stage(Name)
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
         var features = new RunFeatures(input);
-        var labelled = Method == Method.Published ? features.Label(PublishedRules.All, (_, _) => Removal.Whole) : features.Label(AdaptiveRules.All, AdaptiveRules.RemovalOf);
+        var labelled =
+            Method == Method.Published
+                ? features.Label(PublishedRules.All, (_, _) => Removal.Whole)
+                : features.Label(AdaptiveRules.All, AdaptiveRules.RemovalOf);
 
         // What is gone already cannot be judged again.
-        Component[] components = [.. labelled.Select(component => input.Components.FirstOrDefault(old => old.IsRemoved && old.Number == component.Number) ?? component)];
-        log.Infer("Flagged", components.Where(component => component.IsFlagged).Select(component => component.ToString()).ToArray());
+        Component? Removed(int number) => input.Components.FirstOrDefault(old => old.IsRemoved && old.Number == number);
+        Component[] components = [.. labelled.Select(component => Removed(component.Number) ?? component)];
+        log.Infer(
+            "Flagged",
+            components.Where(component => component.IsFlagged).Select(component => component.ToString()).ToArray()
+        );
         return input with { Components = components };
     }
 }

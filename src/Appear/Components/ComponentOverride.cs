@@ -20,25 +20,55 @@ internal sealed record ComponentOverride() : Stage("Set-ArtifactComponent")
 
     public override void Validate()
     {
-        Require.That((Reject ?? Keep ?? (object?)TablePath) is not null, "No component is named.", "Give -Reject, -Keep or -TablePath.");
-        Require.That(!(Reject ?? []).Intersect(Keep ?? []).Any(), "A component is in both -Reject and -Keep.", "Name it once.");
-        Require.That(Label != ComponentLabel.Brain, "-Label is what the rejected components are, and cannot be Brain.", "Use -Keep for those.");
+        var isNamed = Reject is not null || Keep is not null || TablePath is not null;
+        Require.That(isNamed, "No component is named.", "Give -Reject, -Keep or -TablePath.");
+        var inBoth = (Reject ?? []).Intersect(Keep ?? []);
+        Require.That(!inBoth.Any(), "A component is in both -Reject and -Keep.", "Name it once.");
+        Require.That(
+            Label != ComponentLabel.Brain,
+            "-Label is what the rejected components are, and cannot be Brain.",
+            "Use -Keep for those."
+        );
     }
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
-        Component[] components = input.Components.Count > 0 && input.Ica is not null ? [.. input.Components] : throw Require.Stage("labelled components", $"Invoke-Ica and {ComponentLabelling.Name}");
+        if (input.Components.Count == 0 || input.Ica is null)
+        {
+            throw Require.Stage("labelled components", $"Invoke-Ica and {ComponentLabelling.Name}");
+        }
+
+        Component[] components = [.. input.Components];
         void Set(int number, ComponentLabel? label, Removal removal)
         {
-            Require.That(number >= 1 && number <= components.Length, Invariant($"There is no component {number}."), Invariant($"Give numbers from 1 to {components.Length}."));
+            Require.That(
+                number >= 1 && number <= components.Length,
+                Invariant($"There is no component {number}."),
+                Invariant($"Give numbers from 1 to {components.Length}.")
+            );
             var old = components[number - 1];
-            var chosen = label is null or ComponentLabel.Brain && removal != Removal.None ? (old.Label == ComponentLabel.Brain ? ComponentLabel.Other : old.Label) : label ?? ComponentLabel.Brain;
-            if ((chosen, removal) != (old.Label, old.Removal))
+            var chosen = label ?? ComponentLabel.Brain;
+            if (chosen == ComponentLabel.Brain && removal != Removal.None)
             {
-                components[number - 1] = old.IsRemoved
-                    ? throw new AppearException(ErrorId.StageOutOfOrder, Invariant($"Component {number} has been removed already."), "Put Set-ArtifactComponent before Remove-ArtifactComponent.")
-                    : old with { Label = chosen, Removal = removal, Reason = Reason };
+                // What is removed cannot be called brain.
+                chosen = old.Label == ComponentLabel.Brain ? ComponentLabel.Other : old.Label;
             }
+
+            if (chosen == old.Label && removal == old.Removal)
+            {
+                return;
+            }
+
+            if (old.IsRemoved)
+            {
+                throw new AppearException(
+                    ErrorId.StageOutOfOrder,
+                    Invariant($"Component {number} has been removed already."),
+                    "Put Set-ArtifactComponent before Remove-ArtifactComponent."
+                );
+            }
+
+            components[number - 1] = old with { Label = chosen, Removal = removal, Reason = Reason };
         }
 
         foreach (var (number, label, removal) in TablePath is null ? [] : ComponentTable.Read(TablePath))
@@ -46,8 +76,20 @@ internal sealed record ComponentOverride() : Stage("Set-ArtifactComponent")
             Set(number, label, removal);
         }
 
-        Array.ForEach(Reject ?? [], number => Set(number, Label, Partial ? Removal.Partial : Removal.Whole));
-        Array.ForEach(Keep ?? [], number => Set(number, null, Removal.None));
-        return input with { Components = components, Inputs = TablePath is null ? input.Inputs : [.. input.Inputs, new(TablePath)] };
+        foreach (var number in Reject ?? [])
+        {
+            Set(number, Label, Partial ? Removal.Partial : Removal.Whole);
+        }
+
+        foreach (var number in Keep ?? [])
+        {
+            Set(number, null, Removal.None);
+        }
+
+        return input with
+        {
+            Components = components,
+            Inputs = TablePath is null ? input.Inputs : [.. input.Inputs, new(TablePath)],
+        };
     }
 }

@@ -13,7 +13,10 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
     {
         if (input.Components.Count == 0)
         {
-            throw Require.Stage("labelled components", input.Ica is null ? $"{IcaFit.Name} and {ComponentLabelling.Name}" : ComponentLabelling.Name);
+            throw Require.Stage(
+                "labelled components",
+                input.Ica is null ? $"{IcaFit.Name} and {ComponentLabelling.Name}" : ComponentLabelling.Name
+            );
         }
 
         Component[] flagged = [.. input.Components.Where(IsPending)];
@@ -24,14 +27,19 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
             return input;
         }
 
-        int[] numbers = [.. flagged.Select(component => component.Number - 1)], channels = input.ChannelIndices(input.Ica!.Channels);
+        int[] numbers = [.. flagged.Select(component => component.Number - 1)];
+        var channels = input.ChannelIndices(input.Ica!.Channels);
         var artifacts = IcaFit.Sources(input, numbers);
-        Work.For(flagged.Length, i => artifacts[i] = flagged[i].Removal == Removal.Whole ? artifacts[i] : PartialRemoval.ArtifactIn(artifacts[i], flagged[i].Label, input));
+        var inPart = Vectors.Indices(flagged.Length, i => flagged[i].Removal != Removal.Whole);
+        void KeepBrain(int i) => artifacts[i] = PartialRemoval.ArtifactIn(artifacts[i], flagged[i].Label, input);
+        Work.For(inPart.Length, i => KeepBrain(inPart[i]));
+
         var rows = input.Samples.Rows();
         var cleaned = Vectors.Copy(rows.At(channels));
         Algebra.AddMixed(cleaned, -input.Ica.Mixing.Columns(numbers), artifacts);
-        var result = input.WithSnapshot(Snapshot.BeforeRemoval).WithRows(rows, channels, cleaned) with { Components = [.. input.Components.Select(component => component with { IsRemoved = component.IsFlagged })] };
-        return result.WithSnapshot(Snapshot.Clean);
+        var result = input.WithSnapshot(Snapshot.BeforeRemoval).WithRows(rows, channels, cleaned);
+        var components = input.Components.Select(component => component with { IsRemoved = component.IsFlagged });
+        return (result with { Components = [.. components] }).WithSnapshot(Snapshot.Clean);
     }
 
     private static bool IsPending(Component component) => component is { IsFlagged: true, IsRemoved: false };

@@ -11,9 +11,13 @@ internal sealed class MapRegion(int[] pixels)
     /// <summary>Regions up to this share of the disc are specks.</summary>
     private const double SpeckShare = 0.001;
 
-    private static readonly ScalpPoint[] Points = Array.ConvertAll(Vectors.Indices(Size * Size), pixel => ScalpMap.PointOf(pixel, Size));
+    private static readonly ScalpPoint[] Points = Array.ConvertAll(Vectors.Indices(Size * Size), pixel =>
+        ScalpMap.PointOf(pixel, Size)
+    );
     private static readonly bool[] InDisc = Array.ConvertAll(Points, ScalpMap.IsInDisc);
-    private static readonly bool[] InRim = Array.ConvertAll(Points, point => ScalpMap.IsInDisc(point) && point.Radius >= RimRadius);
+    private static readonly bool[] InRim = Array.ConvertAll(Points, point =>
+        ScalpMap.IsInDisc(point) && point.Radius >= RimRadius
+    );
     private static readonly int RimPixels = InRim.Count(inside => inside);
 
     public static MapRegion Disc { get; } = new(Vectors.Indices(Size * Size, pixel => InDisc[pixel]));
@@ -37,9 +41,12 @@ internal sealed class MapRegion(int[] pixels)
     /// <summary>The length, in radii, of the border that it shares with the rest of the disc.</summary>
     public double InnerEdge()
     {
-        // Pixel sides overstate a curve's length by 4/π on average.
         var own = pixels.ToHashSet();
-        var sides = pixels.Sum(pixel => new[] { pixel - 1, pixel + 1, pixel - Size, pixel + Size }.Count(other => (uint)other < InDisc.Length && InDisc[other] && !own.Contains(other)));
+        bool IsOutside(int pixel) => (uint)pixel < InDisc.Length && InDisc[pixel] && !own.Contains(pixel);
+        int[] steps = [-1, 1, -Size, Size];
+        var sides = pixels.Sum(pixel => steps.Count(step => IsOutside(pixel + step)));
+
+        // Pixel sides overstate a curve's length by 4/π on average.
         return sides * (2.0 / (Size - 1)) * Math.PI / 4;
     }
 
@@ -58,7 +65,8 @@ internal sealed class MapRegion(int[] pixels)
         foreach (var seed in pixels)
         {
             var count = open[seed] ? 1 : 0;
-            (queue[0], open[seed]) = (seed, false);
+            queue[0] = seed;
+            open[seed] = false;
             for (var next = 0; next < count; next++)
             {
                 var (row, column) = Math.DivRem(queue[next], Size);
@@ -68,7 +76,8 @@ internal sealed class MapRegion(int[] pixels)
                     {
                         if (open[(y * Size) + x])
                         {
-                            (open[(y * Size) + x], queue[count++]) = (false, (y * Size) + x);
+                            open[(y * Size) + x] = false;
+                            queue[count++] = (y * Size) + x;
                         }
                     }
                 }

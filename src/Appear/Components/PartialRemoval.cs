@@ -10,29 +10,41 @@ internal static class PartialRemoval
 {
     private const double WindowSeconds = 0.5;
     private const double HighestBcgHertz = 25;
-    private const int Overlap = 4, BackgroundFrames = 1500;
+    private const int Overlap = 4;
+    private const int BackgroundFrames = 1500;
 
-    /// <summary>Power must be this many times the background before any of it goes, since the background itself fluctuates.</summary>
+    /// <summary>
+    /// Power must be this many times the background before any of it goes, since the background itself fluctuates.
+    /// </summary>
     private const double Margin = 2;
 
-    /// <summary>Above this, brain power only falls with frequency, at least this steeply; steady muscle does not.</summary>
-    private const double FallingFromHertz = 14, LeastFallExponent = 1;
+    /// <summary>
+    /// Above this, brain power only falls with frequency, at least this steeply; steady muscle does not.
+    /// </summary>
+    private const double FallingFromHertz = 14;
+    private const double LeastFallExponent = 1;
 
     public static float[] ArtifactIn(float[] signal, ComponentLabel label, EegRecording recording)
     {
-        var (starts, length) = BeatLocking.Cycles(recording);
-        if (label == ComponentLabel.Bcg && BeatLocking.Of(signal, recording, starts, length) is { } locking)
+        var cycles = BeatLocking.Cycles(recording);
+        if (label == ComponentLabel.Bcg && BeatLocking.Of(signal, recording, cycles) is { } locking)
         {
             // The BCG is itself a movement of the head, so larger movements show in the same components.
-            var pulse = new ZeroPhaseFilter(recording.SampleRate).Pass(0, HighestBcgHertz).Apply(ByCardiacPhase(signal, locking, recording));
+            var locked = ByCardiacPhase(signal, locking, recording);
+            var pulse = new ZeroPhaseFilter(recording.SampleRate).Pass(0, HighestBcgHertz).Apply(locked);
             Vectors.AddScaled(pulse, InBadIntervals(Less(signal, pulse), recording), 1);
             return pulse;
         }
 
         if (label == ComponentLabel.LineNoise)
         {
-            var notches = AdaptiveRules.LinesIn(SpectrumCriteria.Estimator(recording.SampleRate).Of(signal), recording).Aggregate(
-                new ZeroPhaseFilter(recording.SampleRate), (filter, hertz) => filter.Stop(hertz - AdaptiveRules.LineHalfWidthHertz, hertz + AdaptiveRules.LineHalfWidthHertz));
+            var spectrum = SpectrumCriteria.Estimator(recording.SampleRate).Of(signal);
+            var notches = new ZeroPhaseFilter(recording.SampleRate);
+            foreach (var hertz in AdaptiveRules.LinesIn(spectrum, recording))
+            {
+                notches.Stop(hertz - AdaptiveRules.LineHalfWidthHertz, hertz + AdaptiveRules.LineHalfWidthHertz);
+            }
+
             return Less(signal, notches.Apply(signal));
         }
 
@@ -46,29 +58,44 @@ internal static class PartialRemoval
     {
         var moving = new float[signal.Length];
         Array.Fill(moving, 1);
-        recording.GoodStretches().ForEach(good => moving.AsSpan(good.From..good.To).Clear());
+        foreach (var good in recording.GoodStretches())
+        {
+            moving.AsSpan(good.From..good.To).Clear();
+        }
+
         var artifact = ByTimeAndFrequency(signal, recording.SampleRate, isSteady: false);
-        Epochs.Multiply(artifact, Array.ConvertAll(Vectors.MovingMean(moving, recording.SamplesIn(WindowSeconds)), share => Math.Clamp(2 * share, 0, 1)));
+        var shares = Vectors.MovingMean(moving, recording.SamplesIn(WindowSeconds));
+        Epochs.Multiply(artifact, Array.ConvertAll(shares, share => Math.Clamp(2 * share, 0, 1)));
         return artifact;
     }
 
-    /// <summary>The mean beat, and of the rest as much as the power at that moment of the cycle exceeds the quiet part's.</summary>
+    /// <summary>
+    /// The mean beat, and of the rest as much as the power at that moment of the cycle exceeds the quiet part's.
+    /// </summary>
     private static float[] ByCardiacPhase(float[] signal, BeatLocking locking, EegRecording recording)
     {
         var length = locking.Power.Length;
         var fade = Epochs.Taper(length, Math.Max(1, length / 16));
-        var (cycles, _) = BeatLocking.Cycles(recording);
-        var mean = Epochs.Mean(signal, cycles, length);
+        var cycles = BeatLocking.Cycles(recording);
+        var mean = Epochs.Mean(signal, cycles.Starts, length);
         Vectors.Scale(mean, 1, -Stats.Mean(mean));
         Epochs.Multiply(mean, fade);
-        float[] rest = [.. signal], excess = new float[signal.Length];
+        float[] rest = [.. signal];
+        var excess = new float[signal.Length];
         int[] starts = [.. recording.Heartbeats!.Times.Select(time => recording.IndexOf(time) - locking.Before)];
-        Array.ForEach(starts, start => Epochs.Put(rest, mean, start, -1));
+        foreach (var start in starts)
+        {
+            Epochs.Put(rest, mean, start, -1);
+        }
 
-        var left = BeatLocking.Of(rest, recording, cycles, length)!;
+        var left = BeatLocking.Of(rest, recording, cycles)!;
         var profile = Array.ConvertAll(left.Power, power => (float)Math.Max(0, Stats.Ratio(power, left.Floor) - 1));
         Epochs.Multiply(profile, fade);
-        Array.ForEach(starts, start => Epochs.Put(excess, profile, start));
+        foreach (var start in starts)
+        {
+            Epochs.Put(excess, profile, start);
+        }
+
         Epochs.Multiply(rest, Array.ConvertAll(excess, ratio => 1 / (1 + ratio)));
         return Less(signal, rest);
     }
@@ -83,7 +110,10 @@ internal static class PartialRemoval
     [MethodImpl(Vectors.Hot)]
     private static float[] ByTimeAndFrequency(float[] signal, double rate, bool isSteady)
     {
-        int size = Fft.SizeFor(WindowSeconds * rate * 0.75), hop = size / Overlap, bins = (size / 2) + 1, frames = (signal.Length / hop) + Overlap;
+        var size = Fft.SizeFor(WindowSeconds * rate * 0.75);
+        var hop = size / Overlap;
+        var bins = (size / 2) + 1;
+        var frames = (signal.Length / hop) + Overlap;
         var window = Array.ConvertAll(Welch.Hann(size), Math.Sqrt);
         var buffer = new double[size + 2];
         var power = new float[frames * bins];
@@ -102,13 +132,17 @@ internal static class PartialRemoval
         for (var frame = 0; frame < frames; frame++)
         {
             Work.ThrowIfCancelled();
-            int start = ((frame + 1) * hop) - size, before = Math.Max(0, frame - 1) * bins, after = Math.Min(frames - 1, frame + 1) * bins;
+            var start = ((frame + 1) * hop) - size;
+            var before = Math.Max(0, frame - 1) * bins;
+            var after = Math.Min(frames - 1, frame + 1) * bins;
             for (var k = 0; k < bins; k++)
             {
-                ratios[k + 1] = (power[before + k] + power[(frame * bins) + k] + power[after + k]) / (3 * background[k]);
+                var sum = power[before + k] + power[(frame * bins) + k] + power[after + k];
+                ratios[k + 1] = sum / (3 * background[k]);
             }
 
-            (ratios[0], ratios[^1]) = (ratios[1], ratios[^2]);
+            ratios[0] = ratios[1];
+            ratios[^1] = ratios[^2];
             var spectrum = Transform(signal, start, window, buffer);
             for (var k = 0; k < bins; k++)
             {
@@ -137,12 +171,22 @@ internal static class PartialRemoval
         return Fft.Forward(buffer);
     }
 
-    /// <summary>The mean power of the quiet frames, from a low quantile: that of Gaussian noise is exponentially distributed.</summary>
+    /// <summary>
+    /// The mean power of the quiet frames, from a low quantile: that of Gaussian noise is exponentially distributed.
+    /// </summary>
     private static double[] Background(float[] power, int bins, double resolution, bool isSteady)
     {
         const double QuietShare = 0.25;
-        int frames = power.Length / bins, count = Math.Min(frames, BackgroundFrames), falling = Math.Min(bins - 1, (int)(FallingFromHertz / resolution));
-        var background = Vectors.Table(bins, k => 1e-30 + (Stats.Quantile(Vectors.Table(count, i => power[((long)i * frames / count * bins) + k]), QuietShare) / -Math.Log(1 - QuietShare)));
+        var frames = power.Length / bins;
+        var count = Math.Min(frames, BackgroundFrames);
+        var falling = Math.Min(bins - 1, (int)(FallingFromHertz / resolution));
+        double MeanPower(int k)
+        {
+            var powers = Vectors.Table(count, i => power[((long)i * frames / count * bins) + k]);
+            return 1e-30 + (Stats.Quantile(powers, QuietShare) / -Math.Log(1 - QuietShare));
+        }
+
+        var background = Vectors.Table(bins, MeanPower);
 
         // The lowest bin has one degree of freedom, not two, so its quantile reads too low.
         background[0] = Math.Max(background[0], background[1]);

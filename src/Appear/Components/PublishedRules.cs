@@ -5,7 +5,9 @@ namespace Appear.Components;
 /// <summary>The five labels of Mayeli et al. (2021), in the order in which they are tried.</summary>
 internal static class PublishedRules
 {
-    private const double LeastKurtosis = 4, OverSecondChannel = 5, OverThirdChannel = 10;
+    private const double LeastKurtosis = 4;
+    private const double OverSecondChannel = 5;
+    private const double OverThirdChannel = 10;
 
     public static readonly ComponentRule[] All =
     [
@@ -16,15 +18,19 @@ internal static class PublishedRules
         new(ComponentLabel.SingleChannel, SingleChannel),
     ];
 
-    public static Verdict Bcg(ComponentFeatures component) => component.SpectrumCriteria.Bcg()
-        .And(component.MapCriteria.Bcg)
-        .And(() => Verdict.Not("ocular", IsOcular(component)))
-        .And(() => Verdict.Not("occipital alpha", Verdict.AllOf(component.MapCriteria.CoversOcciput(), component.SpectrumCriteria.IsAlpha())))
-        .And(() => ContributionCriteria.Bcg(component));
+    public static Verdict Bcg(ComponentFeatures component) =>
+        component
+            .SpectrumCriteria.Bcg()
+            .And(component.MapCriteria.Bcg)
+            .And(() => Verdict.Not("ocular", IsOcular(component)))
+            .And(() => Verdict.Not("occipital alpha", IsOccipitalAlpha(component)))
+            .And(() => ContributionCriteria.Bcg(component));
 
     /// <summary>By spectrum and map together, as aE-REMCOR has it.</summary>
     public static Verdict IsOcular(ComponentFeatures component) =>
-        component.SpectrumCriteria.IsOcular().And(() => Verdict.AnyOf(component.MapCriteria.Blink(), component.MapCriteria.Saccade()));
+        component
+            .SpectrumCriteria.IsOcular()
+            .And(() => Verdict.AnyOf(component.MapCriteria.Blink(), component.MapCriteria.Saccade()));
 
     public static Verdict SingleChannel(ComponentFeatures component)
     {
@@ -33,6 +39,10 @@ internal static class PublishedRules
             Over("power on one channel over the second", Stats.Ratio(powers[0], powers[1]), OverSecondChannel),
             Over("power on one channel over the third", Stats.Ratio(powers[0], powers[2]), OverThirdChannel),
             Over("kurtosis", component.Kurtosis, LeastKurtosis),
-            Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));
+            Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha())
+        );
     }
+
+    private static Verdict IsOccipitalAlpha(ComponentFeatures component) =>
+        Verdict.AllOf(component.MapCriteria.CoversOcciput(), component.SpectrumCriteria.IsAlpha());
 }

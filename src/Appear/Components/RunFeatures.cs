@@ -5,7 +5,9 @@ namespace Appear.Components;
 /// <summary>What all the components of one run share. Artifact and motion labelling both start from it.</summary>
 internal sealed class RunFeatures
 {
-    private const double HighPassHertz = 0.1, LeastSeconds = 8, LeastRateHertz = 64;
+    private const double HighPassHertz = 0.1;
+    private const double LeastSeconds = 8;
+    private const double LeastRateHertz = 64;
     private readonly Lazy<ScalpMap[]> scalpMaps;
     private readonly Lazy<double[]> quietSds;
 
@@ -13,30 +15,55 @@ internal sealed class RunFeatures
     {
         var ica = recording.Ica ?? throw Require.Stage("ICA", IcaFit.Name);
         var channels = recording.ChannelIndices(ica.Channels);
-        (Recording, Positions) = (recording, [.. recording.Channels.At(channels).Select(channel => channel.Position)]);
+        Recording = recording;
+        Positions = [.. recording.Channels.At(channels).Select(channel => channel.Position)];
         var placed = Vectors.Indices(channels.Length, channel => Positions[channel] is not null);
         if (placed.Length < ScalpMap.LeastElectrodes)
         {
             throw new AppearException(
                 ErrorId.PositionsMissing,
-                Invariant($"Labelling needs {ScalpMap.LeastElectrodes} EEG channels with positions, and there are {placed.Length}."),
-                placed.Length < channels.Length ? "Give positions with Set-EegMontage." : "With so few channels, leave ICA out of the pipeline.");
+                Invariant($"Labelling needs {ScalpMap.LeastElectrodes} EEG channels with positions, ")
+                    + Invariant($"and there are {placed.Length}."),
+                placed.Length < channels.Length
+                    ? "Give positions with Set-EegMontage."
+                    : "With so few channels, leave ICA out of the pipeline."
+            );
         }
 
         if (recording.Duration < LeastSeconds || recording.SampleRate < LeastRateHertz)
         {
-            throw new AppearException(ErrorId.NotEnoughData, Invariant($"Labelling needs {LeastSeconds} s at {LeastRateHertz} Hz."), "Use a longer run or a higher sample rate.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                Invariant($"Labelling needs {LeastSeconds} s at {LeastRateHertz} Hz."),
+                "Use a longer run or a higher sample rate."
+            );
         }
 
         Channels = recording.Samples.Rows().At(channels);
-        Channels = recording.PassBand.Low >= HighPassHertz ? Channels : new ZeroPhaseFilter(recording.SampleRate).Pass(HighPassHertz, double.PositiveInfinity).Apply(Channels);
+        if (recording.PassBand.Low < HighPassHertz)
+        {
+            Channels = new ZeroPhaseFilter(recording.SampleRate)
+                .Pass(HighPassHertz, double.PositiveInfinity)
+                .Apply(Channels);
+        }
+
         Stretches = ica.IncludesBadIntervals ? [(0, recording.SampleCount)] : recording.GoodStretches();
-        (Placed, PlacedPositions, Cycles) = (placed, Positions.At(placed)!, BeatLocking.Cycles(recording));
+        Placed = placed;
+        PlacedPositions = Positions.At(placed)!;
+        Cycles = BeatLocking.Cycles(recording);
         scalpMaps = new(() => ScalpMap.Interpolate(PlacedPositions, ica.Mixing.Rows(placed)));
-        quietSds = new(() => Array.ConvertAll(Channels, row => ContributionCriteria.QuietSd(row, recording.SampleRate)));
+        quietSds = new(() =>
+            Array.ConvertAll(Channels, row => ContributionCriteria.QuietSd(row, recording.SampleRate))
+        );
         var sources = Algebra.Mix(ica.Unmixing, Channels);
         var total = ica.Mixing.PointwisePower(2).Enumerate().Sum();
-        Components = Work.Map(sources.Length, index => new ComponentFeatures(this, index, sources[index], ica.GetMap(index + 1), total));
+        Components = Work.Map(sources.Length, index => new ComponentFeatures(
+            this,
+            index,
+            sources[index],
+            ica.GetMap(index + 1),
+            total
+        ));
     }
 
     public EegRecording Recording { get; }
@@ -54,7 +81,7 @@ internal sealed class RunFeatures
     /// <summary>The samples that the ICA saw.</summary>
     public List<(int From, int To)> Stretches { get; }
 
-    public (int[] Starts, int Length) Cycles { get; }
+    public HeartCycles Cycles { get; }
 
     public ComponentFeatures[] Components { get; }
 
@@ -63,20 +90,43 @@ internal sealed class RunFeatures
     public ScalpMap[] ScalpMaps => scalpMaps.Value;
 
     /// <summary>Gives each component the label of the first rule that holds, and the evidence of all.</summary>
-    public Component[] Label(ComponentRule[] rules, Func<ComponentFeatures, ComponentLabel, Removal> removal) => Work.Map(Components.Length, index =>
+    public Component[] Label(ComponentRule[] rules, Func<ComponentFeatures, ComponentLabel, Removal> removal)
     {
-        var component = Components[index];
-        var verdicts = Array.ConvertAll(rules, rule => (rule.Label, Verdict: rule.Judge(component)));
-        var (label, decisive) = verdicts.FirstOrDefault(item => item.Verdict.Holds, (ComponentLabel.Brain, new(false, [])));
-        return new Component(
-            index + 1,
-            label,
-            decisive.Holds ? removal(component, label) : Removal.None,
-            component.VariancePercent,
-            decisive.Holds ? string.Join("; ", decisive.Evidence) : "no rule holds",
-            [.. verdicts.SelectMany(item => item.Verdict.Evidence.Select(evidence => evidence with { Rule = item.Label.ToString() }))])
+        Component Labelled(int index)
         {
-            Portrait = component.Portrait(),
-        };
-    });
+            var component = Components[index];
+            var verdicts = Array.ConvertAll(rules, rule => rule.Judge(component));
+            Evidence[] evidence = [.. rules.Zip(verdicts, Attributed).SelectMany(items => items)];
+            var brain = new Component(
+                index + 1,
+                ComponentLabel.Brain,
+                Removal.None,
+                component.VariancePercent,
+                "no rule holds",
+                evidence
+            )
+            {
+                Portrait = component.Portrait(),
+            };
+
+            var first = Array.FindIndex(verdicts, verdict => verdict.Holds);
+            if (first < 0)
+            {
+                return brain;
+            }
+
+            var label = rules[first].Label;
+            return brain with
+            {
+                Label = label,
+                Removal = removal(component, label),
+                Reason = string.Join("; ", verdicts[first].Evidence),
+            };
+        }
+
+        return Work.Map(Components.Length, Labelled);
+    }
+
+    private static IEnumerable<Evidence> Attributed(ComponentRule rule, Verdict verdict) =>
+        verdict.Evidence.Select(evidence => evidence with { Rule = rule.Label.ToString() });
 }

@@ -1,13 +1,14 @@
+using Appear.BadData;
 using Appear.Components;
 using Appear.Ica;
-using Appear.BadData;
 
 namespace Appear.Editing;
 
 /// <summary>Replaces bad channels by spherical-spline interpolation (Perrin et al. 1989).</summary>
 internal sealed record ChannelRepair() : ChannelEdit("Repair-EegChannel")
 {
-    private const int Stiffness = 4, LegendreTerms = 50;
+    private const int Stiffness = 4;
+    private const int LegendreTerms = 50;
     private const double Smoothing = 1e-5;
 
     /// <summary>By default those known to be bad or, before ICA has looked, those found now.</summary>
@@ -17,20 +18,36 @@ internal sealed record ChannelRepair() : ChannelEdit("Repair-EegChannel")
     internal static Matrix Weights(Position[] sources, Position[] targets)
     {
         var n = sources.Length;
-        var system = Algebra.Build(n + 1, n + 1, (i, j) => i < n && j < n ? Spline(sources[i].Dot(sources[j])) + (i == j ? Smoothing : 0) : i == j ? 0 : 1);
+
+        // The last row and column add a constant, and make the splines' weights sum to zero.
+        double Entry(int i, int j)
+        {
+            if (i == n || j == n)
+            {
+                return i == j ? 0 : 1;
+            }
+
+            return Spline(sources[i].Dot(sources[j])) + (i == j ? Smoothing : 0);
+        }
+
+        var system = Algebra.Build(n + 1, n + 1, Entry);
         var wanted = Algebra.Build(n + 1, targets.Length, (i, j) => i < n ? Spline(sources[i].Dot(targets[j])) : 1);
         return system.Solve(wanted).Transpose().Columns(Vectors.Indices(n));
     }
 
-    protected override bool SpoilsIca(EegRecording input) => input.Ica is { } ica && input.ChannelIndices(ica.Channels).Intersect(input.ChannelIndices(Channel ?? [])).Any();
+    protected override bool SpoilsIca(EegRecording input) =>
+        input.Ica is { } ica && input.ChannelIndices(ica.Channels).Intersect(input.ChannelIndices(Channel ?? [])).Any();
 
     // The neighbours must be clean first, or their artifacts would stay in the repaired channel.
-    protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log) => base.Prepare(ComponentRemoval.Pending(input, log), log);
+    protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log) =>
+        base.Prepare(ComponentRemoval.Pending(input, log), log);
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
-        BadChannel[] bad = [.. input.BadChannels, .. Channel is null && !input.HasRun(IcaFit.Name) ? BadChannelFinder.Find(input, includeNoisy: true) : []];
-        var targets = input.ChannelIndices(Channel ?? bad.Where(channel => !channel.IsRepaired).Select(channel => channel.Name));
+        var looksNow = Channel is null && !input.HasRun(IcaFit.Name);
+        BadChannel[] bad = [.. input.BadChannels, .. looksNow ? BadChannelFinder.Find(input, includeNoisy: true) : []];
+        var unrepaired = bad.Where(channel => !channel.IsRepaired).Select(channel => channel.Name);
+        var targets = input.ChannelIndices(Channel ?? unrepaired);
         string[] names = [.. input.Channels.At(targets).Select(channel => channel.Name)];
         log.Infer(nameof(Channel), names);
         if (targets.Length == 0)
@@ -38,31 +55,45 @@ internal sealed record ChannelRepair() : ChannelEdit("Repair-EegChannel")
             return input;
         }
 
-        int[] sources = [.. input.GoodEegChannels.Except(targets).Where(index => input.Channels[index].Position is not null)];
-        if (sources.Length < ScalpMap.LeastElectrodes || input.Channels.At(targets).Any(channel => channel.Position is null))
+        int[] sources =
+        [
+            .. input.GoodEegChannels.Except(targets).Where(index => input.Channels[index].Position is not null),
+        ];
+        if (
+            sources.Length < ScalpMap.LeastElectrodes
+            || input.Channels.At(targets).Any(channel => channel.Position is null)
+        )
         {
-            throw new AppearException(ErrorId.PositionsMissing, Invariant($"Repair needs positions for {string.Join(", ", names)} and for {ScalpMap.LeastElectrodes} good channels."), "Give them with Set-EegMontage.");
+            throw new AppearException(
+                ErrorId.PositionsMissing,
+                Invariant($"Repair needs positions for {string.Join(", ", names)} and for ")
+                    + Invariant($"{ScalpMap.LeastElectrodes} good channels."),
+                "Give them with Set-EegMontage."
+            );
         }
 
         Position[] PositionsOf(int[] channels) => [.. channels.Select(index => input.Channels[index].Position!)];
         var rows = input.Samples.Rows();
-        return input.WithRows(rows, targets, Algebra.Mix(Weights(PositionsOf(sources), PositionsOf(targets)), rows.At(sources))) with
-        {
-            BadChannels =
-            [
-                .. bad.Where(channel => !names.Contains(channel.Name)),
-                .. names.Select(name => new BadChannel(name, bad.LastOrDefault(channel => channel.Name == name)?.Reason ?? "named by the user", IsRepaired: true)),
-            ],
-        };
+        var interpolated = Algebra.Mix(Weights(PositionsOf(sources), PositionsOf(targets)), rows.At(sources));
+
+        string ReasonFor(string name) =>
+            bad.LastOrDefault(channel => channel.Name == name)?.Reason ?? "named by the user";
+        var repaired = names.Select(name => new BadChannel(name, ReasonFor(name), IsRepaired: true));
+        var others = bad.Where(channel => !names.Contains(channel.Name));
+        return input.WithRows(rows, targets, interpolated) with { BadChannels = [.. others, .. repaired] };
     }
 
     private static double Spline(double cosine)
     {
-        double sum = 0, previous = 1, legendre = cosine;
+        double sum = 0;
+        double previous = 1;
+        var legendre = cosine;
         for (var n = 1; n <= LegendreTerms; n++)
         {
             sum += ((2 * n) + 1) * legendre / Math.Pow(n * (n + 1), Stiffness);
-            (previous, legendre) = (legendre, ((((2 * n) + 1) * cosine * legendre) - (n * previous)) / (n + 1));
+            var next = ((((2 * n) + 1) * cosine * legendre) - (n * previous)) / (n + 1);
+            previous = legendre;
+            legendre = next;
         }
 
         return sum / (4 * Math.PI);

@@ -1,5 +1,3 @@
-using Appear.Gradient;
-
 namespace Appear.Editing;
 
 /// <summary>The band-pass and notches by themselves.</summary>
@@ -11,9 +9,14 @@ internal sealed record EegFilter() : Stage("Invoke-EegFilter")
 
     public override void Validate()
     {
-        Require.That(Band is not null || NotchFrequency is not null, "There is nothing to filter by.", "Give -Band, -NotchFrequency or both.");
+        Require.That(
+            Band is not null || NotchFrequency is not null,
+            "There is nothing to filter by.",
+            "Give -Band, -NotchFrequency or both."
+        );
         Filtering.Validate(Band, NotchFrequency);
     }
 
-    protected override EegRecording Apply(EegRecording input, StepLog log) => Filtering.Apply(input, Band, NotchFrequency ?? []);
+    protected override EegRecording Apply(EegRecording input, StepLog log) =>
+        Filtering.Apply(input, Band, NotchFrequency ?? []);
 }

@@ -1,5 +1,3 @@
-using Appear.Components;
-
 namespace Appear.Editing;
 
 internal sealed record Selection() : ChannelEdit("Select-Eeg")
@@ -12,16 +10,23 @@ internal sealed record Selection() : ChannelEdit("Select-Eeg")
 
     public double? To { get; init; }
 
-    protected override bool SpoilsIca(EegRecording input) => input.Ica is { } ica && input.ChannelIndices(ica.Channels).Except(Kept(input)).Any();
+    protected override bool SpoilsIca(EegRecording input) =>
+        input.Ica is { } ica && input.ChannelIndices(ica.Channels).Except(Kept(input)).Any();
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
         int Index(double time) => input.IndexOf(Math.Clamp(time, input.Start, input.End));
-        int from = Index(From ?? input.Start), to = Index(To ?? input.End);
-        Require.That(to > from, "No sample lies between -From and -To.", Invariant($"The recording runs from {input.Start:0.###} to {input.End:0.###} s on its file's clock."));
+        var from = Index(From ?? input.Start);
+        var to = Index(To ?? input.End);
+        Require.That(
+            to > from,
+            "No sample lies between -From and -To.",
+            Invariant($"The recording runs from {input.Start:0.###} to {input.End:0.###} s on its file's clock.")
+        );
         var kept = Kept(input);
         Require.That(kept.Length > 0, "No channel is left.", "Keep at least one.");
-        var part = input.Part(from, to, kept.SequenceEqual(Vectors.Indices(input.Channels.Count)) ? null : kept);
+        var keepsAll = kept.SequenceEqual(Vectors.Indices(input.Channels.Count));
+        var part = input.Part(from, to, keepsAll ? null : kept);
         bool IsKept(string name) => part.Channels.Any(channel => channel.Name == name);
         return part with
         {
@@ -30,6 +35,9 @@ internal sealed record Selection() : ChannelEdit("Select-Eeg")
         };
     }
 
-    private int[] Kept(EegRecording input) =>
-        [.. (Channel is null ? Vectors.Indices(input.Channels.Count) : input.ChannelIndices(Channel)).Except(input.ChannelIndices(ExcludeChannel ?? []))];
+    private int[] Kept(EegRecording input)
+    {
+        var named = Channel is null ? Vectors.Indices(input.Channels.Count) : input.ChannelIndices(Channel);
+        return [.. named.Except(input.ChannelIndices(ExcludeChannel ?? []))];
+    }
 }

@@ -31,10 +31,17 @@ internal sealed record CleanExport() : Writer(Name)
     public bool Report { get; init; }
 
     public override void Validate() =>
-        Require.That(!Bids || Format is not (EegFormat.Mat or EegFormat.Csv), $"BIDS does not allow the {Format} format.", "Choose BrainVision, Edf or EegLab.");
+        Require.That(
+            !Bids || Format is not (EegFormat.Mat or EegFormat.Csv),
+            $"BIDS does not allow the {Format} format.",
+            "Choose BrainVision, Edf or EegLab."
+        );
 
     public override string MainPath(EegRecording recording, string folder) =>
-        Stem(recording, folder) + (Bids ? "_eeg" : "_clean") + Format switch
+        Stem(recording, folder) + (Bids ? "_eeg" : "_clean") + Extension;
+
+    private string Extension =>
+        Format switch
         {
             EegFormat.BrainVision => ".vhdr",
             EegFormat.Edf => ".edf",
@@ -44,7 +51,8 @@ internal sealed record CleanExport() : Writer(Name)
         };
 
     /// <summary>What every file's name starts with.</summary>
-    public string Stem(EegRecording recording, string folder) => Bids ? BidsDerivative.Stem(recording, folder) : Path.Join(folder, recording.Name);
+    public string Stem(EegRecording recording, string folder) =>
+        Bids ? BidsDerivative.Stem(recording, folder) : Path.Join(folder, recording.Name);
 
     public string ProvenancePath(EegRecording recording, string folder) => Stem(recording, folder) + Provenance.Suffix;
 
@@ -52,11 +60,14 @@ internal sealed record CleanExport() : Writer(Name)
     {
         if (recording is { Ica: not null, Components.Count: 0 })
         {
-            log.Warn("The components were never labelled, so none is removed. Put Get-ArtifactComponent before the export.");
+            log.Warn(
+                "The components were never labelled, so none is removed. Put Get-ArtifactComponent before the export."
+            );
         }
 
         recording = ComponentRemoval.Pending(recording, log);
-        string main = MainPath(recording, folder), stem = Stem(recording, folder);
+        var main = MainPath(recording, folder);
+        var stem = Stem(recording, folder);
         Action<EegRecording, string, OutputFiles> write = Format switch
         {
             EegFormat.BrainVision => BrainVisionWriter.Write,

@@ -10,7 +10,8 @@ namespace Appear.Exports;
 /// <summary>aE-REMCOR's last step: equation 4 of Wong et al. (2016), fitted to every voxel slice by slice.</summary>
 internal sealed record FmriCorrection() : Writer(Name), ISliceTiming
 {
-    public const string Name = "Remove-FmriMotion", Suffix = "_remcor";
+    public const string Name = "Remove-FmriMotion";
+    public const string Suffix = "_remcor";
 
     public Method? Method { get; init; }
 
@@ -28,23 +29,30 @@ internal sealed record FmriCorrection() : Writer(Name), ISliceTiming
     public bool Report { get; init; }
 
     /// <summary>The series that shares a recording's name, in its folder or in BIDS's.</summary>
-    public static string? Beside(string recordingPath, string name) => (
-        from folder in new[] { Path.GetDirectoryName(recordingPath), BidsPath.FunctionalFolder(recordingPath) }
-        from extension in new[] { NiftiFile.Extension, ".nii", "+orig.HEAD" }
-        select Path.Join(folder, $"{(name.EndsWith("_eeg", StringComparison.OrdinalIgnoreCase) ? name[..^4] : name)}_bold{extension}")).FirstOrDefault(File.Exists);
+    public static string? Beside(string recordingPath, string name)
+    {
+        var run = name.EndsWith("_eeg", StringComparison.OrdinalIgnoreCase) ? name[..^4] : name;
+        string?[] folders = [Path.GetDirectoryName(recordingPath), BidsPath.FunctionalFolder(recordingPath)];
+        string[] names = [$"{run}_bold{NiftiFile.Extension}", $"{run}_bold.nii", $"{run}_bold+orig.HEAD"];
+        return folders.SelectMany(folder => names.Select(file => Path.Join(folder, file))).FirstOrDefault(File.Exists);
+    }
 
     public override void Validate() => SliceClock.Validate(this);
 
-    public override string MainPath(EegRecording recording, string folder) => Stem(recording, folder) + NiftiFile.Extension;
+    public override string MainPath(EegRecording recording, string folder) =>
+        Stem(recording, folder) + NiftiFile.Extension;
 
-    public override IEnumerable<string> OtherInputs(EegRecording recording) => Series.Read(Bold(recording), headerOnly: true).Paths;
+    public override IEnumerable<string> OtherInputs(EegRecording recording) =>
+        Series.Read(Bold(recording), headerOnly: true).Paths;
 
     public override void Add(EegRecording recording, string folder, OutputFiles output, StepLog log)
     {
-        var (path, stem) = (Bold(recording), Stem(recording, folder));
+        var path = Bold(recording);
+        var stem = Stem(recording, folder);
         var grid = Series.Read(path, headerOnly: true);
         log.Infer(FmriQualityMeasure.OriginalParameter, grid.Path);
-        var regressors = MotionRegressorOptions.Of(recording, SliceClock.Of(recording, grid, this, log), Method, log);
+        var clock = SliceClock.Of(recording, grid, this, log);
+        var regressors = MotionRegressorOptions.Of(recording, clock, Method, log);
         InputFile[] inputs = [.. grid.Paths.Select(file => new InputFile(file))];
         InputFile.HashInBackground(inputs);
 
@@ -63,19 +71,32 @@ internal sealed record FmriCorrection() : Writer(Name), ISliceTiming
             regressors.Add(output, stem, RegressorFormat.Bids);
         }
 
-        var sidecar = new Json { ["RepetitionTime"] = series.RepetitionTime, ["SliceTiming"] = regressors.SliceTimes, ["SliceEncodingDirection"] = "ijk"[series.SliceAxis].ToString() };
+        var sidecar = new Json
+        {
+            ["RepetitionTime"] = series.RepetitionTime,
+            ["SliceTiming"] = regressors.SliceTimes,
+            ["SliceEncodingDirection"] = "ijk"[series.SliceAxis].ToString(),
+        };
         output.AddText(stem + ".json", BidsPath.Sidecar(path).Values.With(sidecar).ToString());
         if (before is not null)
         {
-            var quality = new FmriQuality(series.Name, SeriesMeasures.Of(series, before.Mask, null, Registration.Estimate), before, before.Mask, spent);
+            var after = SeriesMeasures.Of(series, before.Mask, null, Registration.Estimate);
+            var quality = new FmriQuality(series.Name, after, before, before.Mask, spent);
             output.AddText(stem + EegReport.Suffix, FmriReport.Render(quality, recording, Provenance.ModuleVersion));
         }
 
         output.AddText(stem + Provenance.Suffix, Provenance.Of(recording, Name, this, log, inputs).ToString());
     }
 
-    private string Stem(EegRecording recording, string folder) => Path.Join(folder, Series.NameOf(Bold(recording)) + Suffix);
+    private string Stem(EegRecording recording, string folder) =>
+        Path.Join(folder, Series.NameOf(Bold(recording)) + Suffix);
 
-    private string Bold(EegRecording recording) => BoldPath ?? Beside(recording.Path, recording.Name)
-        ?? throw new AppearException(ErrorId.FileNotFound, "No BOLD series is named like the recording (such as subj1_bold.nii.gz beside subj1_EEG.vhdr).", "Give -BoldPath.");
+    private string Bold(EegRecording recording) =>
+        BoldPath
+        ?? Beside(recording.Path, recording.Name)
+        ?? throw new AppearException(
+            ErrorId.FileNotFound,
+            "No BOLD series is named like the recording (such as subj1_bold.nii.gz beside subj1_EEG.vhdr).",
+            "Give -BoldPath."
+        );
 }

@@ -1,14 +1,4 @@
-using Appear.Components;
-using Appear.Exports;
 using Appear.Formats;
-using Appear.Formats.Bids;
-using Appear.Formats.BrainVision;
-using Appear.Formats.Edf;
-using Appear.Formats.EegLab;
-using Appear.Formats.Matlab;
-using Appear.Formats.Tables;
-using Appear.Reports;
-using Appear.Steps;
 
 namespace Appear.Exports;
 
@@ -16,7 +6,8 @@ namespace Appear.Exports;
 internal abstract record Writer(string StepName) : StepOptions(StepName)
 {
     /// <summary>Gives a recording's outputs a folder: the one asked for, or clean/ beside the input.</summary>
-    public static string Folder(string source, string? destination) => destination ?? Path.Join(Path.GetDirectoryName(source), "clean");
+    public static string Folder(string source, string? destination) =>
+        destination ?? Path.Join(Path.GetDirectoryName(source), "clean");
 
     /// <summary>The file that the step is about.</summary>
     public abstract string MainPath(EegRecording recording, string folder);
@@ -25,7 +16,10 @@ internal abstract record Writer(string StepName) : StepOptions(StepName)
     public FileInfo Save(EegRecording recording, string folder, bool force, StepLog log)
     {
         Validate();
-        using var output = new OutputFiles(force, recording.Inputs.Select(input => input.Path).Concat(OtherInputs(recording)));
+        using var output = new OutputFiles(
+            force,
+            recording.Inputs.Select(input => input.Path).Concat(OtherInputs(recording))
+        );
         output.Check(MainPath(recording, folder));
         Add(recording, folder, output, log.Fresh());
         return output.Commit();

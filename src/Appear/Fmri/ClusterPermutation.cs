@@ -19,7 +19,10 @@ internal sealed class ClusterPermutation
     /// <param name="values">For each subject, the value at each voxel of the mask.</param>
     public ClusterPermutation(float[][] values, int[] mask, int[] shape, double voxelP)
     {
-        (this.values, this.mask, this.shape, squares) = (values, mask, shape, Vectors.Power(values));
+        this.values = values;
+        this.mask = mask;
+        this.shape = shape;
+        squares = Vectors.Power(values);
         threshold = StudentT.InvCDF(0, 1, values.Length - 1, 1 - (voxelP / 2));
     }
 
@@ -42,16 +45,26 @@ internal sealed class ClusterPermutation
         return t;
     }
 
-    /// <summary>The smallest significant cluster, in voxels. Every flip is tried where there are no more than asked for.</summary>
+    /// <summary>
+    /// The smallest significant cluster, in voxels. Every flip is tried where there are no more than asked for.
+    /// </summary>
     public int LeastSize(double clusterP, int permutations, int seed)
     {
         // A flip and its opposite give the same clusters, so the last subject need not be flipped.
-        var isExhaustive = values.Length <= 30 && 1 << (values.Length - 1) <= permutations;
+        const int MostBits = 30;
+        var isExhaustive = values.Length <= MostBits && 1 << (values.Length - 1) <= permutations;
+        var count = isExhaustive ? 1 << (values.Length - 1) : permutations;
         var random = new MersenneTwister(seed, threadSafe: false);
-        bool[][] flips = [.. Enumerable.Range(0, isExhaustive ? 1 << (values.Length - 1) : permutations)
-            .Select(k => values.Select((_, subject) => isExhaustive ? (k >> subject & 1) == 1 : k > 0 && random.NextBoolean()).ToArray())];
-        int[] largest = [.. Work.Map(flips.Length, k => Clusters(T(subject => flips[k][subject])).Select(cluster => cluster.Count).DefaultIfEmpty().Max()).OrderDescending()];
-        return largest[(int)(clusterP * largest.Length)] + 1;
+
+        // The first flip is always the data as they are.
+        bool IsFlipped(int k, int subject) => isExhaustive ? ((k >> subject) & 1) == 1 : k > 0 && random.NextBoolean();
+        bool[] Flip(int k) => [.. Enumerable.Range(0, values.Length).Select(subject => IsFlipped(k, subject))];
+        bool[][] flips = [.. Enumerable.Range(0, count).Select(Flip)];
+
+        int Largest(int k) =>
+            Clusters(T(subject => flips[k][subject])).Select(cluster => cluster.Count).DefaultIfEmpty().Max();
+        int[] largest = [.. Work.Map(count, Largest).OrderDescending()];
+        return largest[(int)(clusterP * count)] + 1;
     }
 
     /// <summary>The voxels of each cluster beyond the threshold.</summary>
@@ -75,10 +88,14 @@ internal sealed class ClusterPermutation
             {
                 for (var k = 0; k < 27; k++)
                 {
-                    int x = (cluster[next] % shape[0]) + (k % 3) - 1, y = (cluster[next] / shape[0] % shape[1]) + (k / 3 % 3) - 1, z = (cluster[next] / (shape[0] * shape[1])) + (k / 9) - 1;
+                    var x = (cluster[next] % shape[0]) + (k % 3) - 1;
+                    var y = (cluster[next] / shape[0] % shape[1]) + (k / 3 % 3) - 1;
+                    var z = (cluster[next] / (shape[0] * shape[1])) + (k / 9) - 1;
                     var voxel = x + (shape[0] * (y + (shape[1] * z)));
-                    if ((uint)x < shape[0] && (uint)y < shape[1] && open.TryGetValue(voxel, out var other) && other == sign && open.Remove(voxel))
+                    var isInside = (uint)x < shape[0] && (uint)y < shape[1];
+                    if (isInside && open.TryGetValue(voxel, out var other) && other == sign)
                     {
+                        open.Remove(voxel);
                         cluster.Add(voxel);
                     }
                 }

@@ -1,6 +1,5 @@
 using Appear.Analysis;
 using Appear.Exports;
-using Appear.Fmri;
 using Appear.Formats;
 using Appear.Formats.Mri;
 using Appear.Formats.Physio;
@@ -9,10 +8,17 @@ using Appear.Heartbeats;
 
 namespace Appear.Fmri;
 
-/// <summary>The partial correlation of every voxel with a seed or a regressor. The band-pass is part of the regression, so its cost in degrees of freedom is counted.</summary>
+/// <summary>
+/// The partial correlation of every voxel with a seed or a regressor. The band-pass is part of the regression, so its
+/// cost in degrees of freedom is counted.
+/// </summary>
 internal sealed record CorrelationMapping() : SeriesStep(Name), ISliceTiming
 {
     public const string Name = "Get-FmriCorrelationMap";
+
+    /// <summary>Correlations are held within this, so that t and Fisher's z stay finite.</summary>
+    public const double LargestR = 0.999999;
+
     private const double FwhmInSds = 2.35482;
     private static readonly double[] RestingBand = [0.01, 0.08];
 
@@ -51,11 +57,13 @@ internal sealed record CorrelationMapping() : SeriesStep(Name), ISliceTiming
 
     public int? DroppedVolumes { get; init; }
 
-    private static string PathOf(string path, string folder, string kind) => Path.Join(folder, $"{Series.NameOf(path)}_{kind}{NiftiFile.Extension}");
+    private static string PathOf(string path, string folder, string kind) =>
+        Path.Join(folder, $"{Series.NameOf(path)}_{kind}{NiftiFile.Extension}");
 
     public override void Validate()
     {
-        Require.That(Seed is null != RegressorPath is null && Seed is null or { Length: 3 }, "A map needs one thing to correlate with.", "Give -Seed x,y,z or -RegressorPath.");
+        var hasOneTarget = Seed is null ? RegressorPath is not null : RegressorPath is null && Seed.Length == 3;
+        Require.That(hasOneTarget, "A map needs one thing to correlate with.", "Give -Seed x,y,z or -RegressorPath.");
         Require.Between(nameof(Radius), Radius, 0.1, 100);
         Require.Between(nameof(Smoothing), Smoothing, 0, 50);
         Require.Between(nameof(RepetitionTime), RepetitionTime, 0.05, 60);
@@ -69,78 +77,181 @@ internal sealed record CorrelationMapping() : SeriesStep(Name), ISliceTiming
     public override FmriMap Add(string path, string? folder, OutputFiles output, StepLog log)
     {
         var series = Series.Read(path);
-        var (volumes, count) = (series.Volumes, series.VolumeCount);
+        var volumes = series.Volumes;
+        var count = series.VolumeCount;
         var mask = Voxels.Mask(series, Voxels.Moments(volumes).Mean, MaskPath);
-        List<double[]> nuisance = [.. (NuisancePath ?? []).SelectMany(file => Columns(file, count)), .. OutsideBand(series)];
+        List<double[]> nuisance =
+        [
+            .. (NuisancePath ?? []).SelectMany(file => Columns(file, count)),
+            .. OutsideBand(series),
+        ];
         var spent = (PulseOxPath ?? RespirationPath) is null ? 0 : RemovePhysiology(series, nuisance, log);
-        double[] MeanOf(int[] voxels) => Array.ConvertAll(volumes, volume => voxels.Average(voxel => (double)volume[voxel]));
+        double[] MeanOf(int[] voxels) =>
+            Array.ConvertAll(volumes, volume => voxels.Average(voxel => (double)volume[voxel]));
         nuisance.AddRange((NuisanceMaskPath ?? []).Select(file => MeanOf(Voxels.Mask(series, volumes[0], file))));
 
         var sds = Array.ConvertAll(series.VoxelSizes(), size => Stats.Ratio(Smoothing / FwhmInSds, size));
         Work.For(count, volume => volumes[volume] = Voxels.Smoothed(volumes[volume], series.Shape, sds));
         var basis = Voxels.Basis(count, nuisance);
-        var target = Algebra.Orthonormal([.. basis, Seed is null ? Regressor(count) : MeanOf(Sphere(series, mask))]).ElementAtOrDefault(basis.Count)
-            ?? throw Require.Invalid("Nothing of the seed or regressor is left after the nuisance terms and the band-pass.", "Leave it out of the nuisance terms, or widen -Band.");
+        var course = Seed is null ? Regressor(count) : MeanOf(Sphere(series, mask));
+        var target = Algebra.Orthonormal([.. basis, course]).ElementAtOrDefault(basis.Count)
+            ?? throw Require.Invalid(
+                "Nothing of the seed or regressor is left after the nuisance terms and the band-pass.",
+                "Leave it out of the nuisance terms, or widen -Band."
+            );
         var freedom = count - basis.Count - spent - 1;
         if (freedom < 1)
         {
-            throw new AppearException(ErrorId.NotEnoughData, Invariant($"The nuisance terms and the band-pass use up all {count} volumes."), "Use a longer series, fewer terms or a wider -Band.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                Invariant($"The nuisance terms and the band-pass use up all {count} volumes."),
+                "Use a longer series, fewer terms or a wider -Band."
+            );
         }
 
         Voxels.ProjectOut(volumes, basis);
-        var (sd, products, r) = (Voxels.Moments(volumes).Sd, Algebra.Mix(Algebra.FromColumns([target]).Transpose(), volumes)[0], new float[series.Voxels]);
-        Array.ForEach(mask, voxel => r[voxel] = (float)Math.Clamp(Stats.Ratio(products[voxel], sd[voxel] * Math.Sqrt(count - 1)), -0.999999, 0.999999));
+        var sd = Voxels.Moments(volumes).Sd;
+        var products = Algebra.Mix(Algebra.FromColumns([target]).Transpose(), volumes)[0];
+        var r = new float[series.Voxels];
+        foreach (var voxel in mask)
+        {
+            var length = sd[voxel] * Math.Sqrt(count - 1);
+            r[voxel] = (float)Math.Clamp(Stats.Ratio(products[voxel], length), -LargestR, LargestR);
+        }
+
+        var t = Array.ConvertAll(r, value => (float)Inference.TOf(value, freedom));
         var peak = Peaks.Highest(r);
-        var map = new FmriMap(PathOf(path, folder!, "r"), PathOf(path, folder!, "t"), freedom, r[peak], series.Coordinates(peak), series.Millimetres([peak]).Column(0).ToArray()[..3]);
+        var map = new FmriMap(
+            PathOf(path, folder!, "r"),
+            PathOf(path, folder!, "t"),
+            freedom,
+            r[peak],
+            series.Coordinates(peak),
+            series.MillimetresOf(peak)
+        );
         NiftiFile.Write(output, map.Path, series, [r], (NiftiFile.CorrelationIntent, freedom));
-        NiftiFile.Write(output, map.TPath, series, [Array.ConvertAll(r, value => (float)Inference.TOf(value, freedom))], (NiftiFile.TIntent, freedom));
+        NiftiFile.Write(output, map.TPath, series, [t], (NiftiFile.TIntent, freedom));
         return map;
     }
 
     /// <summary>A missing value, such as fMRIPrep's first derivative, takes its column's mean.</summary>
-    private static double[][] Columns(string path, int volumes) => NumberTable.Read(path).Columns is var columns && columns[0].Length == volumes
-        ? Array.ConvertAll(columns, column => Array.ConvertAll(column, value => double.IsNaN(value) ? column.Where(double.IsFinite).DefaultIfEmpty().Average() : value))
-        : throw new AppearException(ErrorId.VolumeCountMismatch, Invariant($"It has {columns[0].Length} rows, and the series has {volumes} volumes."), "Export it again with -DroppedVolumes, or check the path.", path);
+    private static double[][] Columns(string path, int volumes)
+    {
+        var columns = NumberTable.Read(path).Columns;
+        if (columns[0].Length != volumes)
+        {
+            throw new AppearException(
+                ErrorId.VolumeCountMismatch,
+                Invariant($"It has {columns[0].Length} rows, and the series has {volumes} volumes."),
+                "Export it again with -DroppedVolumes, or check the path.",
+                path
+            );
+        }
 
-    private double[] Regressor(int volumes) => Columns(RegressorPath!, volumes) is [var only] ? only
-        : throw InputFiles.Invalid(RegressorPath!, "It has several columns.", "Give a file with one, and the others in -NuisancePath.");
+        static double[] Filled(double[] column)
+        {
+            var mean = column.Where(double.IsFinite).DefaultIfEmpty().Average();
+            return Array.ConvertAll(column, value => double.IsNaN(value) ? mean : value);
+        }
 
-    private double Tr(Series series) => RepetitionTime ?? series.RepetitionTime ?? throw Require.Invalid("Neither the header nor a sidecar gives the TR.", "Give -RepetitionTime.");
+        return Array.ConvertAll(columns, Filled);
+    }
+
+    private double[] Regressor(int volumes)
+    {
+        if (Columns(RegressorPath!, volumes) is [var only])
+        {
+            return only;
+        }
+
+        throw InputFiles.Invalid(
+            RegressorPath!,
+            "It has several columns.",
+            "Give a file with one, and the others in -NuisancePath."
+        );
+    }
+
+    private double Tr(Series series) =>
+        RepetitionTime
+        ?? series.RepetitionTime
+        ?? throw Require.Invalid("Neither the header nor a sidecar gives the TR.", "Give -RepetitionTime.");
 
     private int[] Sphere(Series series, int[] mask)
     {
         var places = series.Millimetres(mask);
-        return mask.At(Vectors.Indices(mask.Length, i => Enumerable.Range(0, 3).Sum(axis => Math.Pow(places[axis, i] - Seed![axis], 2)) <= Radius * Radius)) is { Length: > 0 } sphere ? sphere
-            : throw Require.Invalid(Invariant($"No brain voxel lies within {Radius} mm of {Numbers.List(Seed!)}."), "Give -Seed in the series' own millimetres: right, anterior, superior.");
+        double SquaredDistance(int i) => Enumerable.Range(0, 3).Sum(axis => Math.Pow(places[axis, i] - Seed![axis], 2));
+        var sphere = mask.At(Vectors.Indices(mask.Length, i => SquaredDistance(i) <= Radius * Radius));
+        if (sphere.Length > 0)
+        {
+            return sphere;
+        }
+
+        throw Require.Invalid(
+            Invariant($"No brain voxel lies within {Radius} mm of {Numbers.List(Seed!)}."),
+            "Give -Seed in the series' own millimetres: right, anterior, superior."
+        );
     }
 
     private IEnumerable<double[]> OutsideBand(Series series)
     {
         var count = series.VolumeCount;
-        return (Band ?? (Seed is null ? null : RestingBand)) is not { } band ? []
-            : from k in Enumerable.Range(1, count / 2)
-              let hertz = k / (count * Tr(series))
-              where hertz < band[0] || hertz > band[1]
-              from phase in new[] { 0, 0.5 }
-              select Vectors.Table(count, t => double.CosPi((2.0 * k * t / count) - phase));
-    }
-
-    /// <summary>RETROICOR goes slice by slice, before smoothing mixes the slices. RVT is slow, and joins the other nuisance terms.</summary>
-    private int RemovePhysiology(Series series, List<double[]> nuisance, StepLog log)
-    {
-        var (tr, dropped) = (Tr(series), DroppedVolumes ?? 0);
-        var clock = new SliceClock(Vectors.Table(series.VolumeCount, volume => (volume + dropped) * tr), SliceClock.SliceTimesOf(this, series.SliceTimes, series.Shape[series.SliceAxis], tr), tr);
-        PulseReading? Placed(string? file, PhysioKind kind) => file is null ? null
-            : new PulseLogAlignment(0, (series.VolumeCount + dropped) * tr, null, PhysioRate, PhysioStart) { Remedy = "Give -PhysioRate and -PhysioStart, or -DroppedVolumes." }.Choose([file], kind);
-        var (pulse, belt) = (Placed(PulseOxPath, PhysioKind.Pulse), Placed(RespirationPath, PhysioKind.Respiration));
-        if (pulse is { Times.Length: < BeatSeries.LeastBeats })
+        if ((Band ?? (Seed is null ? null : RestingBand)) is not { } band)
         {
-            throw new AppearException(ErrorId.HeartbeatsNotFound, "The pulse log shows no heartbeats.", "Check -PulseOxPath.", PulseOxPath);
+            yield break;
         }
 
-        log.Note(Invariant($"Physiological logs are read at {(pulse ?? belt)!.SampleRate} Hz from {(pulse ?? belt)!.Start:0.###} s."));
+        for (var k = 1; k <= count / 2; k++)
+        {
+            var hertz = k / (count * Tr(series));
+            if (hertz < band[0] || hertz > band[1])
+            {
+                yield return Vectors.Table(count, t => double.CosPi(2.0 * k * t / count));
+                yield return Vectors.Table(count, t => double.CosPi((2.0 * k * t / count) - 0.5));
+            }
+        }
+    }
+
+    /// <summary>
+    /// RETROICOR goes slice by slice, before smoothing mixes the slices. RVT is slow, and joins the other nuisance
+    /// terms.
+    /// </summary>
+    private int RemovePhysiology(Series series, List<double[]> nuisance, StepLog log)
+    {
+        var tr = Tr(series);
+        var dropped = DroppedVolumes ?? 0;
+        var onsets = Vectors.Table(series.VolumeCount, volume => (volume + dropped) * tr);
+        var sliceTimes = SliceClock.SliceTimesOf(this, series.SliceTimes, series.Shape[series.SliceAxis], tr);
+        var clock = new SliceClock(onsets, sliceTimes, tr);
+        var alignment = new PulseLogAlignment(0, (series.VolumeCount + dropped) * tr, null, PhysioRate, PhysioStart)
+        {
+            Remedy = "Give -PhysioRate and -PhysioStart, or -DroppedVolumes.",
+        };
+        PulseReading? Placed(string? file, PhysioKind kind) => file is null ? null : alignment.Choose([file], kind);
+        var pulse = Placed(PulseOxPath, PhysioKind.Pulse);
+        var belt = Placed(RespirationPath, PhysioKind.Respiration);
+        if (pulse is { Times.Length: < BeatSeries.LeastBeats })
+        {
+            throw new AppearException(
+                ErrorId.HeartbeatsNotFound,
+                "The pulse log shows no heartbeats.",
+                "Check -PulseOxPath.",
+                PulseOxPath
+            );
+        }
+
+        var first = (pulse ?? belt)!;
+        log.Note(Invariant($"Physiological logs are read at {first.SampleRate} Hz from {first.Start:0.###} s."));
         var breath = belt is null ? null : PhysioRegressors.Breath(new(belt.Log.Values, belt.SampleRate, belt.Start));
         nuisance.AddRange(breath is null ? [] : PhysioRegressors.Rvt(breath, clock.Onsets));
-        return Voxels.RegressBySlice(series, slice => [.. pulse is null ? [] : PhysioRegressors.Cardiac(pulse.Times, clock.TimesOf(slice)), .. breath is null ? [] : PhysioRegressors.Respiratory(breath, clock.TimesOf(slice))]) - 1;
+        IEnumerable<double[]> Regressors(int slice)
+        {
+            var times = clock.TimesOf(slice);
+            var cardiac = pulse is null ? [] : PhysioRegressors.Cardiac(pulse.Times, times);
+            var respiratory = breath is null ? [] : PhysioRegressors.Respiratory(breath, times);
+            return cardiac.Concat(respiratory);
+        }
+
+        // The line that this spends is counted with the other nuisance terms.
+        return Voxels.RegressBySlice(series, Regressors) - 1;
     }
 }

@@ -1,17 +1,35 @@
 using Appear.Analysis;
-using Appear.Formats.Mri;
 
 namespace Appear.Fmri;
 
-/// <summary>The head in one volume against the first: millimetres along, and degrees about, the right, anterior and superior axes.</summary>
-public sealed record VolumeMotion(int Volume, double X, double Y, double Z, double Pitch, double Roll, double Yaw, double Displacement);
+/// <summary>
+/// The head in one volume against the first: millimetres along, and degrees about, the right, anterior and superior
+/// axes.
+/// </summary>
+public sealed record VolumeMotion(
+    int Volume,
+    double X,
+    double Y,
+    double Z,
+    double Pitch,
+    double Roll,
+    double Yaw,
+    double Displacement
+);
 
-/// <summary>Equations 5 to 8 of Wong et al. (2016). Changes are null without an original to compare with, and motion without parameters.</summary>
+/// <summary>
+/// Equations 5 to 8 of Wong et al. (2016). Changes are null without an original to compare with, and motion without
+/// parameters.
+/// </summary>
 public sealed class FmriQuality
 {
     internal FmriQuality(string name, SeriesMeasures series, SeriesMeasures? original, int[] mask, int? freedomSpent)
     {
-        (Name, Series, Original, MaskVoxels, DegreesOfFreedomSpent) = (name, series, original, mask.Length, freedomSpent);
+        Name = name;
+        Series = series;
+        Original = original;
+        MaskVoxels = mask.Length;
+        DegreesOfFreedomSpent = freedomSpent;
         Tsnr = mask.Average(voxel => series.Tsnr[voxel]);
         if (original is null)
         {
@@ -20,10 +38,21 @@ public sealed class FmriQuality
 
         ChangeMap = new float[series.Tsnr.Length];
         int[] both = [.. mask.Where(voxel => original.Tsnr[voxel] > 0 && series.Tsnr[voxel] > 0)];
-        Array.ForEach(both, voxel => ChangeMap[voxel] = 100 * ((series.Tsnr[voxel] / original.Tsnr[voxel]) - 1));
+        foreach (var voxel in both)
+        {
+            ChangeMap[voxel] = 100 * ((series.Tsnr[voxel] / original.Tsnr[voxel]) - 1);
+        }
+
         double[] changes = [.. ChangeMap.At(both).ToDoubles().DefaultIfEmpty().OrderDescending()];
-        (OriginalTsnr, TsnrChangePercent, TopTenthChangePercent) = (mask.Average(voxel => original.Tsnr[voxel]), changes.Average(), changes[..Math.Max(1, changes.Length / 10)].Average());
-        AdjustedChangePercent = freedomSpent is { } spent ? ((100 + TsnrChangePercent) * Math.Sqrt(1 - (spent / (series.RmsFromFirst.Length - 1.0)))) - 100 : null;
+        OriginalTsnr = mask.Average(voxel => original.Tsnr[voxel]);
+        TsnrChangePercent = changes.Average();
+        TopTenthChangePercent = changes[..Math.Max(1, changes.Length / 10)].Average();
+        if (freedomSpent is { } spent)
+        {
+            // Random regressors shrink the SD by the root of the share of the degrees of freedom that they leave.
+            var freedom = series.RmsFromFirst.Length - 1.0;
+            AdjustedChangePercent = ((100 + TsnrChangePercent) * Math.Sqrt(1 - (spent / freedom))) - 100;
+        }
     }
 
     public string Name { get; }
@@ -52,7 +81,8 @@ public sealed class FmriQuality
     public double? Severity => Series.Accelerations?.Average(Math.Abs);
 
     /// <summary>Excess kurtosis: high for occasional movements, low for prolonged ones.</summary>
-    public double? SeverityKurtosis => Series.Accelerations is { } values ? Stats.Moments(values.ToSingles()).Kurtosis : null;
+    public double? SeverityKurtosis =>
+        Series.Accelerations is { } values ? Stats.Moments(values.ToSingles()).Kurtosis : null;
 
     public double? OriginalSeverity => Original?.Accelerations?.Average(Math.Abs);
 

@@ -1,5 +1,3 @@
-using Appear.Exports;
-using Appear.Fmri;
 using Appear.Formats;
 using Appear.Formats.Mri;
 using Appear.Formats.Tables;
@@ -34,25 +32,30 @@ internal sealed record FmriQualityMeasure() : SeriesStep("Measure-FmriQuality")
 
     public override FmriQuality Add(string path, string? folder, OutputFiles output, StepLog log)
     {
-        var made = InputFiles.Beside(InputFiles.Existing(path), Series.NameOf(path) + Provenance.Suffix) is { } record
-            ? Provenance.Read(record).List<Json>("steps").LastOrDefault()?.Find("parameters") as Json
-            : null;
-        var (originalPath, spent) = (OriginalPath ?? made?.Text(OriginalParameter), DegreesOfFreedomSpent ?? (int?)made?.Number(FreedomParameter));
+        var record = InputFiles.Beside(InputFiles.Existing(path), Series.NameOf(path) + Provenance.Suffix);
+        var lastStep = record is null ? null : Provenance.Read(record).List<Json>("steps").LastOrDefault();
+        var made = lastStep?.Find("parameters") as Json;
+        var originalPath = OriginalPath ?? made?.Text(OriginalParameter);
+        var spent = DegreesOfFreedomSpent ?? (int?)made?.Number(FreedomParameter);
         log.Infer(nameof(OriginalPath), originalPath);
-        Func<Series, double[][]?> Parameters(string? file) => series => file is not null ? MotionFile.Read(file, MotionFormat) : NoRegistration ? null : Registration.Estimate(series);
 
         var grid = Series.Read(path, headerOnly: true);
-        if (originalPath is not null && Series.Read(originalPath, headerOnly: true) is var other)
+        if (originalPath is not null)
         {
+            var other = Series.Read(originalPath, headerOnly: true);
             grid.RequireSameGrid(other);
             if (other.VolumeCount != grid.VolumeCount)
             {
-                throw new AppearException(ErrorId.VolumeCountMismatch, Invariant($"It has {grid.VolumeCount} volumes, and {originalPath} has {other.VolumeCount}."), "Check -OriginalPath.");
+                throw new AppearException(
+                    ErrorId.VolumeCountMismatch,
+                    Invariant($"It has {grid.VolumeCount} volumes, and {originalPath} has {other.VolumeCount}."),
+                    "Check -OriginalPath."
+                );
             }
         }
 
-        var original = originalPath is null ? null : SeriesMeasures.Of(Series.Read(originalPath), null, MaskPath, Parameters(OriginalMotionPath));
-        var measured = SeriesMeasures.Of(Series.Read(path), original?.Mask, MaskPath, Parameters(MotionPath));
+        var original = originalPath is null ? null : Measured(originalPath, null, OriginalMotionPath);
+        var measured = Measured(path, original?.Mask, MotionPath);
         var quality = new FmriQuality(grid.Name, measured, original, measured.Mask, spent);
         if (folder is not null)
         {
@@ -68,12 +71,32 @@ internal sealed record FmriQualityMeasure() : SeriesStep("Measure-FmriQuality")
         NiftiFile.Write(output, $"{stem}_tsnr{NiftiFile.Extension}", quality.Series.Grid, [quality.Series.Tsnr]);
         if (quality.ChangeMap is not null)
         {
-            NiftiFile.Write(output, $"{stem}_tsnrchange{NiftiFile.Extension}", quality.Series.Grid, [quality.ChangeMap]);
+            NiftiFile.Write(
+                output,
+                $"{stem}_tsnrchange{NiftiFile.Extension}",
+                quality.Series.Grid,
+                [quality.ChangeMap]
+            );
         }
 
         if (quality.Series.Motion is { } motion)
         {
             output.AddText(stem + "_motion.tsv", DelimitedText.WriteProperties(motion));
         }
+    }
+
+    private SeriesMeasures Measured(string path, int[]? mask, string? motionPath)
+    {
+        double[][]? Parameters(Series series)
+        {
+            if (motionPath is not null)
+            {
+                return MotionFile.Read(motionPath, MotionFormat);
+            }
+
+            return NoRegistration ? null : Registration.Estimate(series);
+        }
+
+        return SeriesMeasures.Of(Series.Read(path), mask, MaskPath, Parameters);
     }
 }

@@ -1,5 +1,4 @@
 using Appear.Exports;
-using Appear.Fmri;
 using Appear.Formats;
 using Appear.Formats.Mri;
 
@@ -18,7 +17,8 @@ internal sealed record GroupMapping : Options
 
     public string? MaskPath { get; init; }
 
-    public static string PathOf(string folder, string kind = "t") => Path.Join(folder, $"group_{kind}{NiftiFile.Extension}");
+    public static string PathOf(string folder, string kind = "t") =>
+        Path.Join(folder, $"group_{kind}{NiftiFile.Extension}");
 
     public override void Validate()
     {
@@ -29,14 +29,23 @@ internal sealed record GroupMapping : Options
 
     public FmriGroupMap Add(IReadOnlyList<string> paths, string folder, OutputFiles output, StepLog log)
     {
-        Require.That(paths.Count > 1 && paths.Distinct().Count() == paths.Count, Invariant($"A group needs two or more different maps, and {paths.Distinct().Count()} of {paths.Count} are."), "Give one map of r for each subject.");
+        var different = paths.Distinct().Count();
+        Require.That(
+            paths.Count > 1 && different == paths.Count,
+            Invariant($"A group needs two or more different maps, and {different} of {paths.Count} are."),
+            "Give one map of r for each subject."
+        );
         Series[] maps = [.. paths.Select(path => Series.Read(path))];
         foreach (var map in maps)
         {
             maps[0].RequireSameGrid(map);
             if (map.VolumeCount != 1 || map.Volumes[0].Any(value => Math.Abs(value) > 1))
             {
-                throw InputFiles.Invalid(map.Path, "It is not one volume of correlations.", "Give each subject's _r map.");
+                throw InputFiles.Invalid(
+                    map.Path,
+                    "It is not one volume of correlations.",
+                    "Give each subject's _r map."
+                );
             }
         }
 
@@ -46,20 +55,49 @@ internal sealed record GroupMapping : Options
         }
 
         // Zero marks a voxel outside a subject's brain.
-        var shared = Vectors.Table(maps[0].Voxels, voxel => maps.All(map => Math.Abs(map.Volumes[0][voxel]) > 0) ? 1 : double.NaN).ToSingles();
+        bool IsInAll(int voxel) => maps.All(map => Math.Abs(map.Volumes[0][voxel]) > 0);
+        var shared = Vectors.Table(maps[0].Voxels, voxel => IsInAll(voxel) ? 1 : double.NaN).ToSingles();
         var mask = Voxels.Mask(maps[0], shared, MaskPath);
-        var test = new ClusterPermutation([.. maps.Select(map => Array.ConvertAll(mask, voxel => MathF.Atanh(Math.Clamp(map.Volumes[0][voxel], -0.999999f, 0.999999f))))], mask, maps[0].Shape, VoxelP);
-        var (inMask, least) = (test.T(), test.LeastSize(ClusterP, Permutations, PermutationSeed));
-        float[] t = new float[shared.Length], thresholded = new float[shared.Length];
-        Array.ForEach(Vectors.Indices(mask.Length), i => t[mask[i]] = inMask[i]);
-        var clusters = test.Clusters(inMask).Where(cluster => cluster.Count >= least).OrderByDescending(cluster => cluster.Count).ToList();
-        clusters.ForEach(cluster => cluster.ForEach(voxel => thresholded[voxel] = t[voxel]));
+        var fisherZ = Array.ConvertAll(maps, map => Array.ConvertAll(map.Volumes[0].At(mask), FisherZ));
+        var test = new ClusterPermutation(fisherZ, mask, maps[0].Shape, VoxelP);
+        var inMask = test.T();
+        var least = test.LeastSize(ClusterP, Permutations, PermutationSeed);
+        var t = new float[shared.Length];
+        var thresholded = new float[shared.Length];
+        foreach (var (voxel, value) in mask.Zip(inMask))
+        {
+            t[voxel] = value;
+        }
+
+        var clusters = test.Clusters(inMask)
+            .Where(cluster => cluster.Count >= least)
+            .OrderByDescending(cluster => cluster.Count)
+            .ToList();
+        foreach (var voxel in clusters.SelectMany(cluster => cluster))
+        {
+            thresholded[voxel] = t[voxel];
+        }
+
         NiftiFile.Write(output, PathOf(folder), maps[0], [t], (NiftiFile.TIntent, maps.Length - 1));
-        NiftiFile.Write(output, PathOf(folder, "clusters"), maps[0], [thresholded], (NiftiFile.TIntent, maps.Length - 1));
-        return new(PathOf(folder), PathOf(folder, "clusters"), maps.Length, least, clusters.ConvertAll(cluster =>
+        NiftiFile.Write(
+            output,
+            PathOf(folder, "clusters"),
+            maps[0],
+            [thresholded],
+            (NiftiFile.TIntent, maps.Length - 1)
+        );
+        FmriCluster Described(List<int> cluster)
         {
             var peak = cluster.MaxBy(voxel => Math.Abs(t[voxel]));
-            return new FmriCluster(cluster.Count, t[peak], maps[0].Coordinates(peak), maps[0].Millimetres([peak]).Column(0).ToArray()[..3]);
-        }));
+            return new(cluster.Count, t[peak], maps[0].Coordinates(peak), maps[0].MillimetresOf(peak));
+        }
+
+        return new(PathOf(folder), PathOf(folder, "clusters"), maps.Length, least, clusters.ConvertAll(Described));
+    }
+
+    private static float FisherZ(float r)
+    {
+        const float Largest = (float)CorrelationMapping.LargestR;
+        return MathF.Atanh(Math.Clamp(r, -Largest, Largest));
     }
 }

@@ -4,28 +4,33 @@ using static Appear.Recordings.Evidence;
 
 namespace Appear.Fmri;
 
-/// <summary>Chooses the components that follow the head's rotation: rapid movements, and the ballistic one of each heartbeat.</summary>
+/// <summary>
+/// Chooses the components that follow the head's rotation: rapid movements, and the ballistic one of each heartbeat.
+/// </summary>
 internal sealed record MotionLabelling() : Stage(Name)
 {
     public const string Name = "Get-MotionComponent";
 
-    /// <summary>Movements have their power here: above electrode drift, and below the BCG that shares their components.</summary>
-    public const double MovementLowHertz = 0.3, MovementHighHertz = 2.5;
+    /// <summary>
+    /// Movements have their power here: above electrode drift, and below the BCG that shares their components.
+    /// </summary>
+    public const double MovementLowHertz = 0.3;
+    public const double MovementHighHertz = 2.5;
 
-    /// <summary>Adaptive: a component is rapid motion if its slow part is this many times stronger in the run's movements than between them, and carries this share of them.</summary>
-    private const double MovementRatio = 10, MovementShare = 0.01;
+    /// <summary>
+    /// Adaptive: a component is rapid motion if its slow part is this many times stronger in the run's movements than
+    /// between them, and carries this share of them.
+    /// </summary>
+    private const double MovementRatio = 10;
+    private const double MovementShare = 0.01;
 
     /// <summary>A map with more of its power than this on one channel is a loose electrode, not the head.</summary>
     private const double OneChannelShare = 0.5;
 
-    private static readonly ComponentRule Cardioballistic = new(ComponentLabel.Bcg, component => component.SpectrumCriteria.Bcg()
-        .And(component.MapCriteria.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionCriteria.Bcg(component)));
-
     private static readonly ComponentRule[] Published =
     [
-        new(ComponentLabel.Motion, component => component.SpectrumCriteria.Motion()
-            .And(component.MapCriteria.Motion).And(() => IsNeither(component, PublishedRules.IsOcular(component))).And(() => ContributionCriteria.RapidMotion(component))),
-        Cardioballistic,
+        new(ComponentLabel.Motion, RapidMotion),
+        new(ComponentLabel.Bcg, Cardioballistic),
     ];
 
     public Method Method { get; init; } = Method.Adaptive;
@@ -34,39 +39,77 @@ internal sealed record MotionLabelling() : Stage(Name)
     {
         if (input.Components.Any(component => component.IsRemoved))
         {
-            throw new AppearException(ErrorId.StageOutOfOrder, "Components have been removed, and the movements with them.", $"Put {Name} straight after {IcaFit.Name} -IncludeBadIntervals.");
+            throw new AppearException(
+                ErrorId.StageOutOfOrder,
+                "Components have been removed, and the movements with them.",
+                $"Put {Name} straight after {IcaFit.Name} -IncludeBadIntervals."
+            );
         }
 
         var features = new RunFeatures(input);
         if (!input.Ica!.IncludesBadIntervals && input.BadIntervals.Count > 0)
         {
-            log.Warn("ICA did not see the movements, so it may have no component for them. Add -IncludeBadIntervals to Invoke-Ica.");
+            log.Warn(
+                "ICA did not see the movements, so it may have no component for them. "
+                    + "Add -IncludeBadIntervals to Invoke-Ica."
+            );
         }
 
         if (input.PassBand.Low > MotionRegressorOptions.LowHertz)
         {
-            log.Warn(Invariant($"The EEG was high-passed at {input.PassBand.Low} Hz, which distorts movements. Use -Band 0.1,40 on Remove-GradientArtifact."));
+            log.Warn(
+                Invariant($"The EEG was high-passed at {input.PassBand.Low} Hz, which distorts movements. ")
+                    + "Use -Band 0.1,40 on Remove-GradientArtifact."
+            );
         }
 
-        Component[] chosen = [.. features.Label(Method == Method.Published ? Published : Adaptive(features), (_, _) => Removal.None).Where(component => component.Label != ComponentLabel.Brain)];
+        var rules = Method == Method.Published ? Published : Adaptive(features);
+        var labelled = features.Label(rules, (_, _) => Removal.None);
+        Component[] chosen = [.. labelled.Where(component => component.Label != ComponentLabel.Brain)];
         log.Infer("Chosen", chosen.Select(component => component.ToString()).ToArray());
         return input with { MotionComponents = chosen };
     }
+
+    private static Verdict RapidMotion(ComponentFeatures component) =>
+        component
+            .SpectrumCriteria.Motion()
+            .And(component.MapCriteria.Motion)
+            .And(() => IsNeither(component, PublishedRules.IsOcular(component)))
+            .And(() => ContributionCriteria.RapidMotion(component));
+
+    private static Verdict Cardioballistic(ComponentFeatures component) =>
+        component
+            .SpectrumCriteria.Bcg()
+            .And(component.MapCriteria.Motion)
+            .And(() => IsNeither(component, PublishedRules.IsOcular(component)))
+            .And(() => ContributionCriteria.Bcg(component));
 
     private static ComponentRule[] Adaptive(RunFeatures run)
     {
         var band = new ZeroPhaseFilter(run.Recording.SampleRate).Pass(MovementLowHertz, MovementHighHertz, 2);
         var slow = band.Apply(run.Channels);
-        return
-        [
-            new(ComponentLabel.Motion, component => AdaptiveRules.InMovements(component, band.Apply(component.Signal), slow, MovementRatio, MovementShare)
-                .And(() => Under("share of the map on one channel", component.CentredMap.Max(weight => weight * weight) / component.CentredMap.Sum(weight => weight * weight), OneChannelShare))
-                .And(() => IsNeither(component, IsOcular(component)))),
-            Cardioballistic with { Judge = component => Cardioballistic.Judge(component).And(() => Verdict.Not("ocular by our rules", IsOcular(component))) },
-        ];
+        Verdict Rapid(ComponentFeatures component) =>
+            AdaptiveRules
+                .InMovements(component, band.Apply(component.Signal), slow, MovementRatio, MovementShare)
+                .And(() => IsWidespread(component))
+                .And(() => IsNeither(component, IsOcular(component)));
+        static Verdict Ballistic(ComponentFeatures component) =>
+            Cardioballistic(component).And(() => Verdict.Not("ocular by our rules", IsOcular(component)));
+        return [new(ComponentLabel.Motion, Rapid), new(ComponentLabel.Bcg, Ballistic)];
     }
 
-    private static Verdict IsOcular(ComponentFeatures component) => Verdict.AnyOf(AdaptiveRules.Ocular(component, isHorizontal: false), AdaptiveRules.Ocular(component, isHorizontal: true));
+    private static Verdict IsWidespread(ComponentFeatures component)
+    {
+        var powers = Array.ConvertAll(component.CentredMap, weight => weight * weight);
+        return Under("share of the map on one channel", powers.Max() / powers.Sum(), OneChannelShare);
+    }
 
-    private static Verdict IsNeither(ComponentFeatures component, Verdict ocular) => Verdict.AllOf(Verdict.Not("ocular", ocular), Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));
+    private static Verdict IsOcular(ComponentFeatures component) =>
+        Verdict.AnyOf(
+            AdaptiveRules.Ocular(component, isHorizontal: false),
+            AdaptiveRules.Ocular(component, isHorizontal: true)
+        );
+
+    private static Verdict IsNeither(ComponentFeatures component, Verdict ocular) =>
+        Verdict.AllOf(Verdict.Not("ocular", ocular), Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));
 }

@@ -3,11 +3,18 @@ using Appear.Formats.Mri;
 
 namespace Appear.Fmri;
 
-/// <summary>Rigid-body registration to the first volume: least squares by inverse compositional Gauss-Newton steps, on lightly smoothed images.</summary>
+/// <summary>
+/// Rigid-body registration to the first volume: least squares by inverse compositional Gauss-Newton steps, on lightly
+/// smoothed images.
+/// </summary>
 internal sealed class Registration
 {
-    private const double SmoothingVoxels = 1, SettledMillimetres = 0.002;
-    private const int MostPoints = 8000, MostSteps = 40, EdgeVoxels = 2;
+    private const double SmoothingVoxels = 1;
+    private const double SettledMillimetres = 0.002;
+    private const int LeastPoints = 100;
+    private const int MostPoints = 8000;
+    private const int MostSteps = 40;
+    private const int EdgeVoxels = 2;
     private readonly int[] shape;
     private readonly Matrix toVoxels;
     private readonly Matrix centre;
@@ -20,35 +27,61 @@ internal sealed class Registration
     private Registration(Series series)
     {
         shape = series.Shape;
-        (toVoxels, centre) = (series.Header.Affine().Inverse(), CentreOf(series));
+        toVoxels = series.Header.Affine().Inverse();
+        centre = CentreOf(series);
         var reference = Smoothed(series.Volumes[0]);
         int[] strides = [1, shape[0], shape[0] * shape[1]];
         double Slope(int voxel, int axis) => (reference[voxel + strides[axis]] - reference[voxel - strides[axis]]) / 2;
 
+        static bool IsOffEdge(int index, int size) =>
+            Math.Min(index, size - 1 - index) >= Math.Clamp((size - 1) / 4, 1, EdgeVoxels);
+        bool IsInside(int voxel) => series.Coordinates(voxel).Zip(shape, IsOffEdge).All(holds => holds);
+        double Steepness(int voxel) => Enumerable.Range(0, 3).Sum(axis => Math.Pow(Slope(voxel, axis), 2));
+
         // The steepest places tell the most.
-        int[] inside = [.. Vectors.Indices(series.Voxels, voxel => series.Coordinates(voxel).Zip(shape).All(axis => Math.Min(axis.First, axis.Second - 1 - axis.First) >= Math.Clamp((axis.Second - 1) / 4, 1, EdgeVoxels)))
-            .OrderByDescending(voxel => Enumerable.Range(0, 3).Sum(axis => Math.Pow(Slope(voxel, axis), 2))).Take(4 * MostPoints).Order()];
-        int[] voxels = [.. inside.Where((_, i) => i % ((inside.Length / MostPoints) + 1) == 0)];
-        if (voxels.Length < 100 || !double.IsFinite(toVoxels.L1Norm()))
+        int[] steepest =
+        [
+            .. Vectors.Indices(series.Voxels, IsInside).OrderByDescending(Steepness).Take(4 * MostPoints).Order(),
+        ];
+        var thinning = (steepest.Length / MostPoints) + 1;
+        int[] voxels = [.. steepest.Where((_, i) => i % thinning == 0)];
+        if (voxels.Length < LeastPoints || !double.IsFinite(toVoxels.L1Norm()))
         {
-            throw new AppearException(ErrorId.NotEnoughData, "The volumes are too small to register, or have no geometry.", "Give motion parameters with -MotionPath, or add -NoRegistration.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                "The volumes are too small to register, or have no geometry.",
+                "Give motion parameters with -MotionPath, or add -NoRegistration."
+            );
         }
 
         points = (centre.Inverse() * series.Millimetres(voxels)).ToColumnArrays();
         values = reference.At(voxels);
-        var columns = voxels.Select(double[] (voxel, i) =>
+
+        // A shift changes the image by its gradient g, and a turn by the cross product p × g.
+        double[] Derivatives(int voxel, int i)
         {
-            var (g, p) = (Vectors.Table(3, world => Enumerable.Range(0, 3).Sum(axis => Slope(voxel, axis) * toVoxels[axis, world])), points[i]);
-            return [.. g, .. Vectors.Table(3, k => double.DegreesToRadians((p[(k + 1) % 3] * g[(k + 2) % 3]) - (p[(k + 2) % 3] * g[(k + 1) % 3]))), values[i]];
-        }).ToArray();
+            double PerMillimetre(int world) =>
+                Enumerable.Range(0, 3).Sum(axis => Slope(voxel, axis) * toVoxels[axis, world]);
+            var g = Vectors.Table(3, PerMillimetre);
+            var p = points[i];
+            double Cross(int k) => (p[(k + 1) % 3] * g[(k + 2) % 3]) - (p[(k + 2) % 3] * g[(k + 1) % 3]);
+            return [.. g, .. Vectors.Table(3, k => double.DegreesToRadians(Cross(k))), values[i]];
+        }
+
+        var columns = voxels.Select(Derivatives).ToArray();
         jacobian = [.. Enumerable.Range(0, 7).Select(k => columns.Select(column => column[k]).ToSingles())];
     }
 
-    /// <summary>For each volume, how the head has moved from the first: millimetres along, then degrees about, the right, anterior and superior axes through the grid's centre.</summary>
+    /// <summary>
+    /// For each volume, how the head has moved from the first: millimetres along, then degrees about, the right,
+    /// anterior and superior axes through the grid's centre.
+    /// </summary>
     public static double[][] Estimate(Series series)
     {
         var registration = new Registration(series);
-        return Work.Map(series.VolumeCount, volume => volume == 0 ? new double[6] : registration.Register(series.Volumes[volume]));
+        return Work.Map(series.VolumeCount, volume =>
+            volume == 0 ? new double[6] : registration.Register(series.Volumes[volume])
+        );
     }
 
     /// <summary>For each volume, how far the voxel of the mask that moved most has moved from the first.</summary>
@@ -56,9 +89,16 @@ internal sealed class Registration
     {
         // A rigid movement is largest on the mask's surface, and so at the end of one of its rows.
         var width = series.Shape[0];
-        var surface = CentreOf(series).Inverse() * series.Millimetres([.. mask.GroupBy(voxel => voxel / width).SelectMany(row => new[] { row.First(), row.Last() })]);
+        var rowEnds = mask.GroupBy(voxel => voxel / width).SelectMany(row => new[] { row.First(), row.Last() });
+        var surface = CentreOf(series).Inverse() * series.Millimetres([.. rowEnds]);
         var back = Transform(parameters[0]).Inverse();
-        return Work.Map(parameters.Length, volume => (((Transform(parameters[volume]) * back) - Algebra.Identity(4)) * surface).ColumnNorms(2).Maximum());
+        double Furthest(int volume)
+        {
+            var movement = (Transform(parameters[volume]) * back) - Algebra.Identity(4);
+            return (movement * surface).ColumnNorms(2).Maximum();
+        }
+
+        return Work.Map(parameters.Length, Furthest);
     }
 
     /// <summary>Turns about x, then y, then z, and then shifts.</summary>
@@ -67,8 +107,14 @@ internal sealed class Registration
         var transform = Algebra.Identity(4);
         for (var axis = 0; axis < 3; axis++)
         {
-            var (turn, (sine, cosine), a, b) = (Algebra.Identity(4), double.SinCosPi(parameters[3 + axis] / 180), (axis + 1) % 3, (axis + 2) % 3);
-            (turn[a, a], turn[a, b], turn[b, a], turn[b, b]) = (cosine, -sine, sine, cosine);
+            var turn = Algebra.Identity(4);
+            var (sine, cosine) = double.SinCosPi(parameters[3 + axis] / 180);
+            var a = (axis + 1) % 3;
+            var b = (axis + 2) % 3;
+            turn[a, a] = cosine;
+            turn[a, b] = -sine;
+            turn[b, a] = sine;
+            turn[b, b] = cosine;
             transform = turn * transform;
         }
 
@@ -76,24 +122,41 @@ internal sealed class Registration
         return transform;
     }
 
-    private static Matrix CentreOf(Series series) =>
-        Transform([.. (series.Header.Affine() * Algebra.FromColumns([[.. series.Shape.Select(size => (size - 1) / 2.0), 1]])).Column(0).Take(3), 0, 0, 0]);
+    private static Matrix CentreOf(Series series)
+    {
+        double[] middle = [.. series.Shape.Select(size => (size - 1) / 2.0), 1];
+        var millimetres = (series.Header.Affine() * Algebra.FromColumns([middle])).Column(0);
+        return Transform([.. millimetres.Take(3), 0, 0, 0]);
+    }
 
-    private float[] Smoothed(float[] volume) => Voxels.Smoothed(volume, shape, [SmoothingVoxels, SmoothingVoxels, SmoothingVoxels]);
+    private float[] Smoothed(float[] volume) =>
+        Voxels.Smoothed(volume, shape, [SmoothingVoxels, SmoothingVoxels, SmoothingVoxels]);
 
     private double[] Register(float[] volume)
     {
-        var (moving, transform) = (Smoothed(volume), Algebra.Identity(4));
-        var (errors, inside, weighted) = (new float[values.Length], new float[values.Length], Vectors.Copy(jacobian));
+        var moving = Smoothed(volume);
+        var transform = Algebra.Identity(4);
+        var errors = new float[values.Length];
+        var inside = new float[values.Length];
+        var weighted = Vectors.Copy(jacobian);
         for (var step = 0; step < MostSteps; step++)
         {
             Compare(moving, (toVoxels * centre * transform).ToRowMajorArray(), errors, inside);
-            Array.ForEach(weighted, row => Epochs.Multiply(row, inside));
+            foreach (var row in weighted)
+            {
+                Epochs.Multiply(row, inside);
+            }
+
             var normal = Algebra.Build(7, 7, (i, j) => Vectors.Dot(weighted[i], jacobian[j]));
-            var change = normal.Solve(Algebra.Build(7, 1, (i, _) => Vectors.Dot(weighted[i], errors))).Column(0).ToArray()[..6];
+            var slopes = Algebra.Build(7, 1, (i, _) => Vectors.Dot(weighted[i], errors));
+            var change = normal.Solve(slopes).Column(0).ToArray()[..6];
             if (!change.All(double.IsFinite))
             {
-                throw new AppearException(ErrorId.NotEnoughData, "The volumes have too little contrast to register.", "Give motion parameters with -MotionPath, or add -NoRegistration.");
+                throw new AppearException(
+                    ErrorId.NotEnoughData,
+                    "The volumes have too little contrast to register.",
+                    "Give motion parameters with -MotionPath, or add -NoRegistration."
+                );
             }
 
             transform *= Transform(change).Inverse();
@@ -103,11 +166,19 @@ internal sealed class Registration
             }
         }
 
-        double[] radians = [Math.Atan2(transform[2, 1], transform[2, 2]), -Math.Asin(transform[2, 0]), Math.Atan2(transform[1, 0], transform[0, 0])];
+        double[] radians =
+        [
+            Math.Atan2(transform[2, 1], transform[2, 2]),
+            -Math.Asin(transform[2, 0]),
+            Math.Atan2(transform[1, 0], transform[0, 0]),
+        ];
         return [.. transform.Column(3).Take(3), .. radians.Select(double.RadiansToDegrees)];
     }
 
-    /// <summary>The moving image at the moved points, by cubic interpolation, less the reference. Points that left the grid are marked.</summary>
+    /// <summary>
+    /// The moving image at the moved points, by cubic interpolation, less the reference. Points that left the grid are
+    /// marked.
+    /// </summary>
     [MethodImpl(Vectors.Hot)]
     private void Compare(float[] moving, double[] toGrid, float[] errors, float[] inside)
     {
@@ -119,7 +190,11 @@ internal sealed class Registration
             inside[i] = 1;
             for (int axis = 0, stride = 1; axis < 3; stride *= shape[axis++])
             {
-                var at = (toGrid[4 * axis] * p[0]) + (toGrid[(4 * axis) + 1] * p[1]) + (toGrid[(4 * axis) + 2] * p[2]) + toGrid[(4 * axis) + 3];
+                var at =
+                    (toGrid[4 * axis] * p[0])
+                    + (toGrid[(4 * axis) + 1] * p[1])
+                    + (toGrid[(4 * axis) + 2] * p[2])
+                    + toGrid[(4 * axis) + 3];
                 inside[i] = at >= 0.5 && at <= shape[axis] - 1.5 ? inside[i] : 0;
                 var whole = (int)Math.Floor(Math.Clamp(at, 0, shape[axis]));
                 for (var tap = 0; tap < 4; tap++)
@@ -133,8 +208,12 @@ internal sealed class Registration
             for (var k = 0; k < 16; k++)
             {
                 var row = offsets[4 + (k % 4)] + offsets[8 + (k / 4)];
-                sum += weights[4 + (k % 4)] * weights[8 + (k / 4)]
-                    * ((weights[0] * moving[row + offsets[0]]) + (weights[1] * moving[row + offsets[1]]) + (weights[2] * moving[row + offsets[2]]) + (weights[3] * moving[row + offsets[3]]));
+                var alongX =
+                    (weights[0] * moving[row + offsets[0]])
+                    + (weights[1] * moving[row + offsets[1]])
+                    + (weights[2] * moving[row + offsets[2]])
+                    + (weights[3] * moving[row + offsets[3]]);
+                sum += weights[4 + (k % 4)] * weights[8 + (k / 4)] * alongX;
             }
 
             errors[i] = sum - values[i];

@@ -1,8 +1,4 @@
-using Appear.Exports;
-using Appear.Fmri;
 using Appear.Formats;
-using Appear.Formats.Mri;
-using Appear.Formats.Tables;
 
 namespace Appear.Fmri;
 

@@ -20,13 +20,20 @@ internal sealed record SliceClock(double[] Onsets, double[] SliceTimes, double R
 {
     private const double SameTrShare = 0.002;
 
+    /// <summary>The EEG may start this long after the first volume.</summary>
+    private const double LateStartSeconds = 0.1;
+
     public double[] TimesOf(int slice) => Array.ConvertAll(Onsets, onset => onset + SliceTimes[slice]);
 
     public static void Validate(ISliceTiming options)
     {
         Require.Between(nameof(options.DroppedVolumes), options.DroppedVolumes, 0, 10_000);
         Require.Between(nameof(options.MultibandFactor), options.MultibandFactor, 1, 32);
-        Require.That(options.SliceOrder is null || options.SliceTiming is null, "Both -SliceOrder and -SliceTiming are given.", "Give one.");
+        Require.That(
+            options.SliceOrder is null || options.SliceTiming is null,
+            "Both -SliceOrder and -SliceTiming are given.",
+            "Give one."
+        );
     }
 
     /// <param name="bold">Null to go by the EEG alone.</param>
@@ -36,53 +43,109 @@ internal sealed record SliceClock(double[] Onsets, double[] SliceTimes, double R
         var tr = scan.RepetitionTime ?? bold?.RepetitionTime ?? scan.KnownRepetitionTime();
         if (bold?.RepetitionTime is { } stated && Math.Abs(stated - tr) > SameTrShare * tr)
         {
-            throw new AppearException(ErrorId.VolumeCountMismatch, Invariant($"The EEG shows a TR of {tr} s, and {bold.Path} one of {stated} s."), "Check -BoldPath and the series' header, or give -RepetitionTime to Remove-GradientArtifact.");
+            throw new AppearException(
+                ErrorId.VolumeCountMismatch,
+                Invariant($"The EEG shows a TR of {tr} s, and {bold.Path} one of {stated} s."),
+                "Check -BoldPath and the series' header, or give -RepetitionTime to Remove-GradientArtifact."
+            );
         }
 
-        var period = scan.RepetitionTime is null ? Math.Round(tr * scan.SliceFrequency!.Value) / scan.SliceFrequency.Value : scan.Period;
-        int begun = (int)Math.Ceiling(((scan.End - scan.Start) / period) - 0.02), whole = (int)(((scan.End - scan.Start) / period) + 0.02), dropped = options.DroppedVolumes ?? 0;
+        var period = scan.Period;
+        if (scan.RepetitionTime is null)
+        {
+            // A whole number of slices, on the amplifier's clock.
+            period = Math.Round(tr * scan.SliceFrequency!.Value) / scan.SliceFrequency.Value;
+        }
+
+        var volumes = (scan.End - scan.Start) / period;
+        var begun = (int)Math.Ceiling(volumes - Scan.VolumeSlack);
+        var whole = (int)(volumes + Scan.VolumeSlack);
+        var dropped = options.DroppedVolumes ?? 0;
         var count = bold?.VolumeCount ?? (whole - dropped);
         if (count < 1 || dropped + count > begun || (options.DroppedVolumes is null && count < whole))
         {
+            var lessDropped = dropped > 0 ? Invariant($", less {dropped} dropped") : "";
+            var remedy =
+                count < whole
+                    ? Invariant($"If its first volumes were dropped, give -DroppedVolumes {whole - count}; ")
+                        + "if its last, -DroppedVolumes 0."
+                    : "Check -BoldPath and -DroppedVolumes, or cut the series to the volumes that the EEG covers.";
             throw new AppearException(
                 ErrorId.VolumeCountMismatch,
-                Invariant($"The EEG shows {whole} volumes{(dropped > 0 ? Invariant($", less {dropped} dropped") : "")}, and the series has {count}."),
-                count < whole ? Invariant($"If its first volumes were dropped, give -DroppedVolumes {whole - count}; if its last, -DroppedVolumes 0.") : "Check -BoldPath and -DroppedVolumes, or cut the series to the volumes that the EEG covers.");
+                Invariant($"The EEG shows {whole} volumes{lessDropped}, and the series has {count}."),
+                remedy
+            );
         }
 
         var onsets = Vectors.Table(count, volume => scan.Start + ((volume + dropped) * period));
-        if (onsets[0] < recording.Start - 0.1 || onsets[^1] > recording.End)
+        if (onsets[0] < recording.Start - LateStartSeconds || onsets[^1] > recording.End)
         {
-            throw new AppearException(ErrorId.NotEnoughData, "The EEG has been cut to less than the scan.", "Leave Select-Eeg -From and -To out of this pipeline.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                "The EEG has been cut to less than the scan.",
+                "Leave Select-Eeg -From and -To out of this pipeline."
+            );
         }
 
-        var known = bold?.SliceTimes ?? (bold is null ? recording.Sidecar?.SliceTiming : null);
-        var times = SliceTimesOf(options, known, bold?.Shape[bold.SliceAxis] ?? options.SliceTiming?.Length ?? known?.Length ?? scan.SlicesPerVolume, tr, scan.SliceFrequency);
+        var known = bold is null ? recording.Sidecar?.SliceTiming : bold.SliceTimes;
+        var slices = bold?.Shape[bold.SliceAxis]
+            ?? options.SliceTiming?.Length
+            ?? known?.Length
+            ?? scan.SlicesPerVolume;
+        var times = SliceTimesOf(options, known, slices, tr, scan.SliceFrequency);
         log.Infer(nameof(options.SliceTiming), times);
         log.Infer(nameof(options.DroppedVolumes), dropped);
         return new(onsets, times, tr);
     }
 
-    /// <summary>From the parameters, else from the files. An order is spaced at the slice rate that the EEG shows, if it is known.</summary>
-    public static double[] SliceTimesOf(ISliceTiming options, double[]? known, int? slices, double tr, double? sliceFrequency = null)
+    /// <summary>
+    /// From the parameters, else from the files. An order is spaced at the slice rate that the EEG shows, if it is
+    /// known.
+    /// </summary>
+    public static double[] SliceTimesOf(
+        ISliceTiming options,
+        double[]? known,
+        int? slices,
+        double tr,
+        double? sliceFrequency = null
+    )
     {
         var times = options.SliceTiming ?? known;
         if (options.SliceOrder is { } order && slices is { } count)
         {
             var bands = options.MultibandFactor ?? 1;
-            Require.That(count % bands == 0, Invariant($"{count} slices do not divide by -MultibandFactor {bands}."), "Check it.");
+            Require.That(
+                count % bands == 0,
+                Invariant($"{count} slices do not divide by -MultibandFactor {bands}."),
+                "Check it."
+            );
             var ranks = NiftiFile.Ranks(order, count / bands);
             Require.That(
-                !(ranks.Length / sliceFrequency > 1.02 * tr),
-                Invariant($"{ranks.Length} excitations at the EEG's {sliceFrequency:0.##} a second do not fit a TR of {tr} s."),
-                "If this is a multiband scan, give -MultibandFactor.");
-            times = Vectors.Table(count, slice => ranks[slice % ranks.Length] * (1 / sliceFrequency ?? (tr / ranks.Length)));
+                !(ranks.Length / sliceFrequency > (1 + Scan.VolumeSlack) * tr),
+                Invariant(
+                    $"{ranks.Length} excitations at the EEG's {sliceFrequency:0.##} a second do not fit a TR of {tr} s."
+                ),
+                "If this is a multiband scan, give -MultibandFactor."
+            );
+            var spacing = (1 / sliceFrequency) ?? (tr / ranks.Length);
+            times = Vectors.Table(count, slice => ranks[slice % ranks.Length] * spacing);
         }
 
-        return times is not null && times.Length == slices && times.All(time => time >= 0 && time < tr) ? times : throw new AppearException(
+        if (times is not null && times.Length == slices && times.All(time => time >= 0 && time < tr))
+        {
+            return times;
+        }
+
+        var cause = times is null
+            ? Invariant(
+                $"Neither a sidecar nor the header says when each of the {slices} slices was taken in the TR of {tr} s."
+            )
+            : Invariant($"There are {times.Length} slice times, up to {times.DefaultIfEmpty().Max()} s, ")
+                + Invariant($"for {slices} slices and a TR of {tr} s.");
+        throw new AppearException(
             ErrorId.SliceTimingUnknown,
-            times is null ? Invariant($"Neither a sidecar nor the header says when each of the {slices} slices was taken in the TR of {tr} s.")
-                : Invariant($"There are {times.Length} slice times, up to {times.DefaultIfEmpty().Max()} s, for {slices} slices and a TR of {tr} s."),
-            "Give -SliceOrder (with -MultibandFactor if need be) or -SliceTiming in seconds.");
+            cause,
+            "Give -SliceOrder (with -MultibandFactor if need be) or -SliceTiming in seconds."
+        );
     }
 }

@@ -11,14 +11,18 @@ internal static class Voxels
     /// <summary>Brain is brighter than this share of the bright voxels' median.</summary>
     private const double BrainShare = 0.5;
 
-    /// <summary>Fits a mean, a line and the regressors to every voxel of each slice, and leaves the mean and what was not fitted.</summary>
+    /// <summary>
+    /// Fits a mean, a line and the regressors to every voxel of each slice, and leaves the mean and what was not
+    /// fitted.
+    /// </summary>
     /// <returns>The most degrees of freedom that any slice spent beyond its mean.</returns>
     public static int RegressBySlice(Series series, Func<int, IEnumerable<double[]>> regressorsOf)
     {
         var shape = series.Shape;
         var stride = shape[..series.SliceAxis].Aggregate(1, (product, size) => product * size);
-        int count = shape[series.SliceAxis], perSlice = series.Voxels / count;
-        return Work.Map(count, slice =>
+        var count = shape[series.SliceAxis];
+        var perSlice = series.Voxels / count;
+        int Regress(int slice)
         {
             var basis = Basis(series.VolumeCount, regressorsOf(slice));
             if (series.SliceAxis == 2)
@@ -27,7 +31,8 @@ internal static class Voxels
                 return basis.Count - 1;
             }
 
-            var voxels = Array.ConvertAll(Vectors.Indices(perSlice), i => (i / stride * stride * count) + (slice * stride) + (i % stride));
+            int VoxelOf(int i) => (i / stride * stride * count) + (slice * stride) + (i % stride);
+            var voxels = Array.ConvertAll(Vectors.Indices(perSlice), VoxelOf);
             var rows = Array.ConvertAll(series.Volumes, volume => volume.At(voxels));
             ProjectOut(rows, 0, perSlice, basis[1..]);
             foreach (var (volume, row) in series.Volumes.Zip(rows))
@@ -39,53 +44,95 @@ internal static class Voxels
             }
 
             return basis.Count - 1;
-        }).Max();
+        }
+
+        return Work.Map(count, Regress).Max();
     }
 
-    /// <summary>An orthonormal basis that starts with the mean and the line. Collinear regressors add nothing to it.</summary>
+    /// <summary>
+    /// An orthonormal basis that starts with the mean and the line. Collinear regressors add nothing to it.
+    /// </summary>
     public static List<double[]> Basis(int volumes, IEnumerable<double[]> regressors)
     {
         const int LeastFreedom = 3;
-        var basis = Algebra.Orthonormal([Vectors.Table(volumes, _ => 1), Vectors.Table(volumes, t => t), .. regressors]);
-        return volumes - basis.Count >= LeastFreedom ? basis
-            : throw new AppearException(ErrorId.NotEnoughData, Invariant($"{basis.Count} regressors would leave next to nothing of {volumes} volumes."), "Use a longer series, fewer regressors or a wider band.");
+        var basis = Algebra.Orthonormal([
+            Vectors.Table(volumes, _ => 1),
+            Vectors.Table(volumes, t => t),
+            .. regressors,
+        ]);
+
+        if (volumes - basis.Count >= LeastFreedom)
+        {
+            return basis;
+        }
+
+        throw new AppearException(
+            ErrorId.NotEnoughData,
+            Invariant($"{basis.Count} regressors would leave next to nothing of {volumes} volumes."),
+            "Use a longer series, fewer regressors or a wider band."
+        );
     }
 
     public static void ProjectOut(float[][] volumes, List<double[]> basis) =>
-        Work.For((volumes[0].Length + BlockVoxels - 1) / BlockVoxels, block => ProjectOut(volumes, block * BlockVoxels, Math.Min(volumes[0].Length, (block + 1) * BlockVoxels), basis));
+        InBlocks(volumes[0].Length, (from, to) => ProjectOut(volumes, from, to, basis));
 
     /// <summary>Each voxel's mean over time, and its sample SD.</summary>
     public static (float[] Mean, float[] Sd) Moments(float[][] volumes)
     {
-        float[] mean = new float[volumes[0].Length], sd = new float[mean.Length];
-        Work.For((mean.Length + BlockVoxels - 1) / BlockVoxels, block => Moments(volumes, block * BlockVoxels, Math.Min(mean.Length, (block + 1) * BlockVoxels), mean, sd));
+        var mean = new float[volumes[0].Length];
+        var sd = new float[mean.Length];
+        InBlocks(mean.Length, (from, to) => Moments(volumes, from, to, mean, sd));
         return (mean, sd);
     }
 
     /// <summary>The voxels of a mask file, or else the bright ones.</summary>
     public static int[] Mask(Series series, float[] mean, string? maskPath)
     {
-        var level = maskPath is null ? mean.Where(float.IsFinite).DefaultIfEmpty().Average() : 0;
-        level = maskPath is null ? (float)(BrainShare * Stats.Median(Stats.Thinned([.. mean.Where(value => value >= level)]))) : 0;
-        var given = maskPath is null ? null : Series.Read(maskPath);
-        if (given is not null)
+        var values = mean;
+        float level = 0;
+        if (maskPath is null)
         {
+            var average = mean.Where(float.IsFinite).DefaultIfEmpty().Average();
+            var bright = Array.FindAll(mean, value => value >= average);
+            level = (float)(BrainShare * Stats.Median(Stats.Thinned(bright)));
+        }
+        else
+        {
+            var given = Series.Read(maskPath);
             series.RequireSameGrid(given);
+            values = given.Volumes[0];
         }
 
-        return Vectors.Indices(mean.Length, voxel => float.IsFinite(mean[voxel]) && (given?.Volumes[0] ?? mean)[voxel] > level) is { Length: > 0 } mask ? mask
-            : throw new AppearException(ErrorId.NotEnoughData, "The mask holds no voxel.", "Give a brain mask with -MaskPath.", maskPath);
+        var mask = Vectors.Indices(mean.Length, voxel => float.IsFinite(mean[voxel]) && values[voxel] > level);
+        if (mask.Length > 0)
+        {
+            return mask;
+        }
+
+        throw new AppearException(
+            ErrorId.NotEnoughData,
+            "The mask holds no voxel.",
+            "Give a brain mask with -MaskPath.",
+            maskPath
+        );
     }
 
-    /// <summary>A Gaussian blur with an SD in voxels for each axis. Faces are mirrored, and a voxel without a number counts as zero.</summary>
+    /// <summary>
+    /// A Gaussian blur with an SD in voxels for each axis. Faces are mirrored, and a voxel without a number counts as
+    /// zero.
+    /// </summary>
     public static float[] Smoothed(float[] volume, int[] shape, double[] sds)
     {
-        var (source, stride) = (Array.ConvertAll(volume, value => float.IsFinite(value) ? value : 0), 1);
+        var source = Array.ConvertAll(volume, value => float.IsFinite(value) ? value : 0);
+        var stride = 1;
         for (var axis = 0; axis < 3; stride *= shape[axis++])
         {
-            var (sd, size) = (sds[axis], shape[axis]);
+            var sd = sds[axis];
+            var size = shape[axis];
             var reach = (int)Math.Ceiling(3 * sd);
-            var kernel = Vectors.Table((2 * reach) + 1, k => sd > 0 ? Math.Exp(-0.5 * Math.Pow((k - reach) / sd, 2)) : 1);
+            var kernel = Vectors.Table((2 * reach) + 1, k =>
+                sd > 0 ? Math.Exp(-0.5 * Math.Pow((k - reach) / sd, 2)) : 1
+            );
             var target = new float[source.Length];
             Blur(source, target, Array.ConvertAll(kernel, weight => (float)(weight / kernel.Sum())), size, stride);
             source = target;
@@ -93,6 +140,11 @@ internal static class Voxels
 
         return source;
     }
+
+    private static void InBlocks(int voxels, Action<int, int> work) =>
+        Work.For((voxels + BlockVoxels - 1) / BlockVoxels, block =>
+            work(block * BlockVoxels, Math.Min(voxels, (block + 1) * BlockVoxels))
+        );
 
     [MethodImpl(Vectors.Hot)]
     private static void Blur(float[] source, float[] target, float[] kernel, int size, int stride)
@@ -104,8 +156,10 @@ internal static class Voxels
                 var shift = k - (kernel.Length / 2);
                 for (int i = 0, run; i < size; i += run)
                 {
+                    // Inside the line the rest goes in one run; beyond its faces, one mirrored plane at a time.
                     run = i + shift >= 0 && i + shift < size ? Math.Min(size - i, size - i - shift) : 1;
-                    Vectors.AddScaled(target.AsSpan(line + (i * stride), run * stride), source.AsSpan(line + (Vectors.Mirror(i + shift, size) * stride)), kernel[k]);
+                    var from = line + (Vectors.Mirror(i + shift, size) * stride);
+                    Vectors.AddScaled(target.AsSpan(line + (i * stride), run * stride), source.AsSpan(from), kernel[k]);
                 }
             }
         }
@@ -114,30 +168,39 @@ internal static class Voxels
     [MethodImpl(Vectors.Hot)]
     private static void Moments(float[][] volumes, int from, int to, float[] mean, float[] sd)
     {
-        double[] sums = new double[to - from], squares = new double[to - from];
+        var sums = new double[to - from];
+        var squares = new double[to - from];
         foreach (var volume in volumes)
         {
             for (var i = 0; i < sums.Length; i++)
             {
                 var change = (double)volume[from + i] - volumes[0][from + i];
-                (sums[i], squares[i]) = (sums[i] + change, squares[i] + (change * change));
+                sums[i] += change;
+                squares[i] += change * change;
             }
         }
 
         for (var i = 0; i < sums.Length; i++)
         {
             mean[from + i] = (float)(volumes[0][from + i] + (sums[i] / volumes.Length));
-            sd[from + i] = (float)Math.Sqrt(Math.Max(0, squares[i] - (sums[i] * sums[i] / volumes.Length)) / Math.Max(1, volumes.Length - 1));
+            var scatter = Math.Max(0, squares[i] - (sums[i] * sums[i] / volumes.Length));
+            sd[from + i] = (float)Math.Sqrt(scatter / Math.Max(1, volumes.Length - 1));
         }
     }
 
-    /// <summary>Works a tile of voxels at a time. A basis without the mean cannot see a voxel's level, so that is taken off first to spare the floats.</summary>
+    /// <summary>
+    /// Works a tile of voxels at a time. A basis without the mean cannot see a voxel's level, so that is taken off
+    /// first to spare the floats.
+    /// </summary>
     private static void ProjectOut(float[][] volumes, int from, int to, List<double[]> basis)
     {
         var q = Algebra.FromColumns(basis);
         var hasMean = Math.Abs(basis[0].Sum()) > 0.5;
-        float[] fit = Tiles.Weights(q.Transpose()), rebuild = Tiles.Weights(q);
-        using Scratch<float> data = new(Tiles.Padded(volumes.Length) * Tiles.Width), coefficients = new(Tiles.Padded(basis.Count) * Tiles.Width), level = new(Tiles.Width);
+        var fit = Tiles.Weights(q.Transpose());
+        var rebuild = Tiles.Weights(q);
+        using Scratch<float> data = new(Tiles.Padded(volumes.Length) * Tiles.Width);
+        using Scratch<float> coefficients = new(Tiles.Padded(basis.Count) * Tiles.Width);
+        using Scratch<float> level = new(Tiles.Width);
         data.Span.Clear();
         for (var start = from; start < to; start += Tiles.Width)
         {

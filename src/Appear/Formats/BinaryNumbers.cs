@@ -23,14 +23,15 @@ internal enum NumberType
 /// <summary>Turns stored numbers into ours. .NET itself runs only on little-endian machines.</summary>
 internal static class BinaryNumbers
 {
-    public static int Bytes(this NumberType type) => type switch
-    {
-        NumberType.Int8 or NumberType.UInt8 => 1,
-        NumberType.Int16 or NumberType.UInt16 => 2,
-        NumberType.Int24 => 3,
-        NumberType.Int32 or NumberType.UInt32 or NumberType.Float32 => 4,
-        _ => 8,
-    };
+    public static int Bytes(this NumberType type) =>
+        type switch
+        {
+            NumberType.Int8 or NumberType.UInt8 => 1,
+            NumberType.Int16 or NumberType.UInt16 => 2,
+            NumberType.Int24 => 3,
+            NumberType.Int32 or NumberType.UInt32 or NumberType.Float32 => 4,
+            _ => 8,
+        };
 
     /// <summary>Big-endian bytes are swapped in place.</summary>
     public static void Decode<T>(Span<byte> bytes, NumberType type, bool isBigEndian, Span<T> values)
@@ -50,7 +51,9 @@ internal static class BinaryNumbers
             case NumberType.Int24:
                 for (var i = 0; i < values.Length; i++)
                 {
-                    values[i] = T.CreateTruncating(((sbyte)bytes[(3 * i) + 2] << 16) | BinaryPrimitives.ReadUInt16LittleEndian(bytes[(3 * i)..]));
+                    var signedHigh = (sbyte)bytes[(3 * i) + 2];
+                    var low = BinaryPrimitives.ReadUInt16LittleEndian(bytes[(3 * i)..]);
+                    values[i] = T.CreateTruncating((signedHigh << 16) | low);
                 }
 
                 break;
@@ -61,7 +64,8 @@ internal static class BinaryNumbers
     }
 
     private static Action<Span<byte>, Span<T>> Converter<T>(NumberType type)
-        where T : unmanaged, INumber<T> => type switch
+        where T : unmanaged, INumber<T> =>
+        type switch
         {
             NumberType.Int8 => Convert<sbyte, T>,
             NumberType.UInt8 => Convert<byte, T>,
@@ -95,7 +99,8 @@ internal static class BinaryNumbers
         for (var i = 0; i < from.Length; i++)
         {
             Vector.Widen(from[i], out var low, out var high);
-            (to[2 * i], to[(2 * i) + 1]) = (Vector.ConvertToSingle(low), Vector.ConvertToSingle(high));
+            to[2 * i] = Vector.ConvertToSingle(low);
+            to[(2 * i) + 1] = Vector.ConvertToSingle(high);
         }
 
         for (var i = from.Length * Vector<short>.Count; i < values.Length; i++)

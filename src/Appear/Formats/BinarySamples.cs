@@ -6,10 +6,16 @@ using Microsoft.Win32.SafeHandles;
 namespace Appear.Formats;
 
 /// <summary>A headerless file of samples that stays on disk, stored frame by frame or channel by channel.</summary>
-internal sealed class BinarySamples(InputFile file, NumberType type, double[] scales, int length) : SampleSource(scales.Length, length)
+internal sealed class BinarySamples(InputFile file, NumberType type, double[] scales, int length)
+    : SampleSource(scales.Length, length)
 {
+    /// <summary>Only a header with a scale beyond this can make whole numbers overflow.</summary>
+    private const double LargestSafeScale = 1e6;
+
     // Whole frames that also fill whole vectors.
-    private readonly float[] repeatedScales = Vectors.Table(scales.Length * Vector<float>.Count, i => scales[i % scales.Length]).ToSingles();
+    private readonly float[] repeatedScales = Vectors
+        .Table(scales.Length * Vector<float>.Count, i => scales[i % scales.Length])
+        .ToSingles();
 
     public bool IsBigEndian { get; init; }
 
@@ -17,20 +23,38 @@ internal sealed class BinarySamples(InputFile file, NumberType type, double[] sc
 
     public long Offset { get; init; }
 
-    public override bool NeedsCheck => type is NumberType.Float32 or NumberType.Float64 || scales.Any(scale => Math.Abs(scale) > 1e6);
+    public override bool NeedsCheck =>
+        type is NumberType.Float32 or NumberType.Float64 || scales.Any(scale => Math.Abs(scale) > LargestSafeScale);
 
-    /// <summary>How many whole frames to read from a file that should hold the promised number, if its header gave one.</summary>
-    public static long Frames(string path, long bytes, long frameBytes, long? promised, bool allowTruncated, StepLog log)
+    /// <summary>
+    /// How many whole frames to read from a file that should hold the promised number, if its header gave one.
+    /// </summary>
+    public static long Frames(
+        string path,
+        long bytes,
+        long frameBytes,
+        long? promised,
+        bool allowTruncated,
+        StepLog log
+    )
     {
         var whole = Math.Max(0, bytes) / frameBytes;
         if (whole == 0)
         {
-            throw new AppearException(ErrorId.TruncatedData, "The file holds no samples.", "Copy it again from the recording computer.", path);
+            throw new AppearException(
+                ErrorId.TruncatedData,
+                "The file holds no samples.",
+                "Copy it again from the recording computer.",
+                path
+            );
         }
 
         if (promised < whole)
         {
-            log.Warn(Invariant($"{Path.GetFileName(path)} holds {whole} frames, but only the {promised} that its header promises are read."));
+            log.Warn(
+                Invariant($"{Path.GetFileName(path)} holds {whole} frames, ")
+                    + Invariant($"but only the {promised} that its header promises are read.")
+            );
             return promised.Value;
         }
 
@@ -38,9 +62,20 @@ internal sealed class BinarySamples(InputFile file, NumberType type, double[] sc
         {
             var cause = promised is null
                 ? Invariant($"The data is truncated: it ends {bytes % frameBytes} bytes into frame {whole + 1}.")
-                : Invariant($"The data is truncated: it holds {whole} of the {promised} frames that its header promises.");
-            log.Warn(allowTruncated ? $"{cause} The whole frames are read."
-                : throw new AppearException(ErrorId.TruncatedData, cause, "Copy the file again, or add -AllowTruncated to read the whole frames.", path));
+                : Invariant(
+                    $"The data is truncated: it holds {whole} of the {promised} frames that its header promises."
+                );
+            if (!allowTruncated)
+            {
+                throw new AppearException(
+                    ErrorId.TruncatedData,
+                    cause,
+                    "Copy the file again, or add -AllowTruncated to read the whole frames.",
+                    path
+                );
+            }
+
+            log.Warn($"{cause} The whole frames are read.");
         }
 
         return whole;
@@ -57,7 +92,12 @@ internal sealed class BinarySamples(InputFile file, NumberType type, double[] sc
         while (!bytes.IsEmpty)
         {
             var count = RandomAccess.Read(handle, bytes, offset);
-            bytes = count > 0 ? bytes[count..] : throw new EndOfStreamException("The file shrank while it was being read.");
+            if (count == 0)
+            {
+                throw new EndOfStreamException("The file shrank while it was being read.");
+            }
+
+            bytes = bytes[count..];
             offset += count;
         }
     }
@@ -76,8 +116,11 @@ internal sealed class BinarySamples(InputFile file, NumberType type, double[] sc
     }
 
     // Amplifiers differ on whether the lowest count is -32768 or -32767.
-    public override (float Low, float High)? Limits(int channel) =>
-        type == NumberType.Int16 ? (-short.MaxValue * (float)Math.Abs(scales[channel]), short.MaxValue * (float)Math.Abs(scales[channel])) : null;
+    public override (float Low, float High)? Limits(int channel)
+    {
+        var limit = short.MaxValue * (float)Math.Abs(scales[channel]);
+        return type == NumberType.Int16 ? (-limit, limit) : null;
+    }
 
     public override void ReadUnchecked(int start, Span<float> frames)
     {
@@ -112,7 +155,8 @@ internal sealed class BinarySamples(InputFile file, NumberType type, double[] sc
     [MethodImpl(Vectors.Hot)]
     private void ScaleFrames(Span<float> frames)
     {
-        Span<Vector<float>> lanes = frames.Lanes(), factors = repeatedScales.AsSpan().Lanes();
+        Span<Vector<float>> lanes = frames.Lanes();
+        Span<Vector<float>> factors = repeatedScales.AsSpan().Lanes();
         for (int i = 0, k = 0; i < lanes.Length; i++, k = k + 1 == factors.Length ? 0 : k + 1)
         {
             lanes[i] *= factors[k];

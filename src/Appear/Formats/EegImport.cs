@@ -9,7 +9,8 @@ namespace Appear.Formats;
 /// <summary>Opens a recording in any supported format. Binary samples stay on disk.</summary>
 internal sealed record EegImport(string StepName = EegImport.AnyFormat) : Stage(StepName)
 {
-    public const string AnyFormat = "Import-Eeg", BrainVisionOnly = "Import-BrainVision";
+    public const string AnyFormat = "Import-Eeg";
+    public const string BrainVisionOnly = "Import-BrainVision";
     public static readonly string[] Extensions = [".vhdr", ".edf", ".bdf", ".set"];
 
     public bool AllowTruncated { get; init; }
@@ -17,7 +18,8 @@ internal sealed record EegImport(string StepName = EegImport.AnyFormat) : Stage(
     public EegRecording Read(string path, StepLog? log = null)
     {
         var began = Stopwatch.GetTimestamp();
-        (path, log) = (InputFiles.Existing(path), log?.Fresh() ?? new());
+        path = InputFiles.Existing(path);
+        log = log?.Fresh() ?? new();
         var recording = Path.GetExtension(path).ToUpperInvariant() switch
         {
             ".VHDR" => BrainVisionReader.Read(path, AllowTruncated, log),
@@ -26,8 +28,11 @@ internal sealed record EegImport(string StepName = EegImport.AnyFormat) : Stage(
             _ => throw new AppearException(
                 ErrorId.UnsupportedFormat,
                 $"{StepName} does not read this kind of file.",
-                StepName == AnyFormat ? "Give a .vhdr, .edf, .bdf or .set file." : "Give the .vhdr file, or use Import-Eeg for EDF, BDF and EEGLAB.",
-                path),
+                StepName == AnyFormat
+                    ? "Give a .vhdr, .edf, .bdf or .set file."
+                    : "Give the .vhdr file, or use Import-Eeg for EDF, BDF and EEGLAB.",
+                path
+            ),
         };
         return Record(Apply(recording, log), log, Stopwatch.GetElapsedTime(began));
     }
@@ -35,13 +40,20 @@ internal sealed record EegImport(string StepName = EegImport.AnyFormat) : Stage(
     /// <summary>Adds what a BIDS data set says about the file.</summary>
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
-        log.Note(Invariant($"{input.Channels.Count} channels, {input.SampleRate} Hz, {input.Duration:0.###} s, {input.Markers.Count} markers"));
+        log.Note(
+            Invariant($"{input.Channels.Count} channels, {input.SampleRate} Hz, {input.Duration:0.###} s, ")
+                + Invariant($"{input.Markers.Count} markers")
+        );
         var (scan, paths) = BidsPath.ScanOf(input.Path);
         if (scan is not null)
         {
             log.Infer("SidecarRepetitionTime", scan.RepetitionTime);
         }
 
-        return input with { Sidecar = scan, Inputs = [.. input.Inputs, .. paths.Select(path => new InputFile(path))] };
+        return input with
+        {
+            Sidecar = scan,
+            Inputs = [.. input.Inputs, .. paths.Select(path => new InputFile(path))],
+        };
     }
 }

@@ -3,27 +3,39 @@ namespace Appear.Formats;
 /// <summary>Heartbeats and bad intervals travel through files as markers.</summary>
 internal static class EventMarkers
 {
-    /// <summary>Every marker to write, in time order, with its first sample (from zero) and its length in samples.</summary>
-    public static (Marker Marker, int Sample, int Length)[] Of(EegRecording recording)
+    /// <summary>Every marker to write, in time order.</summary>
+    public static PlacedMarker[] Of(EegRecording recording)
     {
-        var kept = recording.Markers.Where(marker => !IsBad(marker) && !(IsBeat(marker) && recording.Heartbeats is not null));
+        var kept = recording.Markers.Where(marker =>
+            !IsBad(marker) && !(IsBeat(marker) && recording.Heartbeats is not null)
+        );
         var beats = (recording.Heartbeats?.Times ?? []).Select(time => new Marker(Marker.BeatType, "R", time));
-        var bad = recording.BadIntervals.Select(interval => new Marker(Marker.BadType, interval.Reason, interval.Start, interval.Duration));
-        return [.. kept.Concat(beats).Concat(bad).Select(marker =>
-        {
-            var sample = Math.Clamp(recording.IndexOf(marker.Time), 0, recording.SampleCount - 1);
-            return (marker, sample, marker.Duration > 0 ? Math.Clamp(recording.IndexOf(marker.Time + marker.Duration) - sample, 0, recording.SampleCount - sample) : 0);
-        }).OrderBy(item => item.sample)];
+        var bad = recording.BadIntervals.Select(interval => new Marker(
+            Marker.BadType,
+            interval.Reason,
+            interval.Start,
+            interval.Duration
+        ));
+        return
+        [
+            .. kept.Concat(beats).Concat(bad).Select(marker => Placed(marker, recording)).OrderBy(item => item.Sample),
+        ];
     }
 
     /// <summary>For formats with one text for each event, which we write as type/description.</summary>
-    public static Marker FromLabel(string label, double time, double duration) => label.Split('/', 2) switch
-    {
-        [{ Length: > 0 } type, { Length: > 0 } description] => new(type, description, time, duration),
-        [Marker.SegmentType or "boundary"] => new(Marker.SegmentType, "", time),
-        _ when label.StartsWith("BAD", StringComparison.OrdinalIgnoreCase) && duration > 0 => new(Marker.BadType, label, time, duration),
-        _ => new("Event", label, time, duration),
-    };
+    public static Marker FromLabel(string label, double time, double duration) =>
+        label.Split('/', 2) switch
+        {
+            [{ Length: > 0 } type, { Length: > 0 } description] => new(type, description, time, duration),
+            [Marker.SegmentType or "boundary"] => new(Marker.SegmentType, "", time),
+            _ when label.StartsWith("BAD", StringComparison.OrdinalIgnoreCase) && duration > 0 => new(
+                Marker.BadType,
+                label,
+                time,
+                duration
+            ),
+            _ => new("Event", label, time, duration),
+        };
 
     /// <summary>Puts a file's markers on its recording.</summary>
     public static EegRecording Attach(EegRecording recording, IEnumerable<Marker> markers, StepLog log)
@@ -32,15 +44,32 @@ internal static class EventMarkers
         var inside = (recording with { Markers = all }).Trimmed().Markers;
         if (inside.Count < all.Length)
         {
-            log.Warn(Invariant($"{all.Length - inside.Count} markers lie outside the {recording.Duration:0.###} s of data and are dropped. Is the data file truncated?"));
+            log.Warn(
+                Invariant($"{all.Length - inside.Count} markers lie outside the {recording.Duration:0.###} s of ")
+                    + "data and are dropped. Is the data file truncated?"
+            );
+        }
+
+        BadInterval IntervalOf(Marker marker)
+        {
+            var duration = Math.Max(marker.Duration, 1 / recording.SampleRate);
+            return new(marker.Time, Math.Min(recording.End, marker.Time + duration), marker.Description);
         }
 
         double[] beats = [.. inside.Where(IsBeat).Select(marker => marker.Time).Distinct()];
         return recording with
         {
             Markers = inside,
-            BadIntervals = [.. inside.Where(IsBad).Select(marker => new BadInterval(marker.Time, Math.Min(recording.End, marker.Time + Math.Max(marker.Duration, 1 / recording.SampleRate)), marker.Description))],
-            Heartbeats = beats.Length == 0 ? null : new() { Times = beats, Source = HeartbeatSource.Given, Reason = "marked in the file" },
+            BadIntervals = [.. inside.Where(IsBad).Select(IntervalOf)],
+            Heartbeats =
+                beats.Length == 0
+                    ? null
+                    : new()
+                    {
+                        Times = beats,
+                        Source = HeartbeatSource.Given,
+                        Reason = "marked in the file",
+                    },
         };
     }
 
@@ -48,9 +77,20 @@ internal static class EventMarkers
     public static DateTime? StartClock(EegRecording recording) => recording.RecordedAt?.AddSeconds(recording.Start);
 
     /// <summary>Headers round the sampling interval, so a rate that is all but whole is whole.</summary>
-    public static double TidyRate(double hertz) => Math.Abs(hertz - Math.Round(hertz)) < 1e-6 * hertz ? Math.Round(hertz) : hertz;
+    public static double TidyRate(double hertz) =>
+        Math.Abs(hertz - Math.Round(hertz)) < 1e-6 * hertz ? Math.Round(hertz) : hertz;
+
+    private static PlacedMarker Placed(Marker marker, EegRecording recording)
+    {
+        var sample = Math.Clamp(recording.IndexOf(marker.Time), 0, recording.SampleCount - 1);
+        var end = Math.Clamp(recording.IndexOf(marker.Time + marker.Duration), sample, recording.SampleCount);
+        return new(marker, sample, marker.Duration > 0 ? end - sample : 0);
+    }
 
     private static bool IsBeat(Marker marker) => marker is { Type: Marker.BeatType, Description: "R" };
 
     private static bool IsBad(Marker marker) => marker is { Type: Marker.BadType, Channel: null };
 }
+
+/// <summary>A marker with its first sample, from zero, and its length in samples.</summary>
+internal sealed record PlacedMarker(Marker Marker, int Sample, int Length);

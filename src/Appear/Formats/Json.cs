@@ -12,7 +12,12 @@ internal sealed class Json() : OrderedDictionary<string, object?>(StringComparer
     {
         try
         {
-            using var document = JsonDocument.Parse(InputFiles.ReadText(path), new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            var options = new JsonDocumentOptions
+            {
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+            };
+            using var document = JsonDocument.Parse(InputFiles.ReadText(path), options);
             return ValueOf(document.RootElement) as Json ?? throw InputFiles.Invalid(path, "It holds no JSON object.");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
@@ -41,7 +46,8 @@ internal sealed class Json() : OrderedDictionary<string, object?>(StringComparer
 
     public T[] List<T>(string name) => Find(name) is object?[] items ? [.. items.OfType<T>()] : [];
 
-    public double[]? NumberList(string name) => Find(name) is object?[] items ? [.. items.Select(item => AsNumber(item) ?? double.NaN)] : null;
+    public double[]? NumberList(string name) =>
+        Find(name) is object?[] items ? [.. items.Select(item => AsNumber(item) ?? double.NaN)] : null;
 
     /// <summary>Refuses a stored file that a later release wrote.</summary>
     public void RequireFormat(string format, int version, string path)
@@ -58,14 +64,25 @@ internal sealed class Json() : OrderedDictionary<string, object?>(StringComparer
     {
         if (found > known)
         {
-            throw new AppearException(ErrorId.NewerFormat, Invariant($"It has format version {found}, and this release reads up to {known}."), "Update Appear.", path);
+            throw new AppearException(
+                ErrorId.NewerFormat,
+                Invariant($"It has format version {found}, and this release reads up to {known}."),
+                "Update Appear.",
+                path
+            );
         }
     }
 
     public override string ToString()
     {
         using var bytes = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(bytes, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+        using (var writer = new Utf8JsonWriter(bytes, options))
         {
             Write(writer, this);
         }
@@ -73,17 +90,23 @@ internal sealed class Json() : OrderedDictionary<string, object?>(StringComparer
         return Encoding.UTF8.GetString(bytes.ToArray()) + "\n";
     }
 
-    private static double? AsNumber(object? value) => value is string text ? Numbers.ParseEitherMark(text) : value as double?;
+    private static double? AsNumber(object? value) =>
+        value is string text ? Numbers.ParseEitherMark(text) : value as double?;
 
-    private static object? ValueOf(JsonElement element) => element.ValueKind switch
-    {
-        JsonValueKind.Object => From(element.EnumerateObject().Select(property => KeyValuePair.Create(property.Name, ValueOf(property.Value)))),
-        JsonValueKind.Array => element.EnumerateArray().Select(ValueOf).ToArray(),
-        JsonValueKind.String => element.GetString(),
-        JsonValueKind.Number => element.TryGetDouble(out var number) ? number : null,
-        JsonValueKind.True or JsonValueKind.False => element.GetBoolean(),
-        _ => null,
-    };
+    private static object? ValueOf(JsonElement element) =>
+        element.ValueKind switch
+        {
+            JsonValueKind.Object => From(
+                element
+                    .EnumerateObject()
+                    .Select(property => KeyValuePair.Create(property.Name, ValueOf(property.Value)))
+            ),
+            JsonValueKind.Array => element.EnumerateArray().Select(ValueOf).ToArray(),
+            JsonValueKind.String => element.GetString(),
+            JsonValueKind.Number => element.TryGetDouble(out var number) ? number : null,
+            JsonValueKind.True or JsonValueKind.False => element.GetBoolean(),
+            _ => null,
+        };
 
     private static void Write(Utf8JsonWriter writer, object? value)
     {

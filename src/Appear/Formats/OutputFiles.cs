@@ -10,7 +10,10 @@ namespace Appear.Formats;
 internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null, string tag = "") : IDisposable
 {
     private const string TemporarySuffix = ".appear-tmp";
-    private readonly HashSet<string> protectedPaths = new((inputs ?? []).Select(RealPath), StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> protectedPaths = new(
+        (inputs ?? []).Select(RealPath),
+        StringComparer.OrdinalIgnoreCase
+    );
     private readonly List<(string Temporary, string Final)> pending = [];
     private readonly HashSet<string> shared = [];
 
@@ -18,7 +21,13 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
     public IEnumerable<string> Paths => pending.Select(file => file.Final).Except(shared);
 
     /// <summary>Writes one text file by itself.</summary>
-    public static FileInfo Save(string path, string text, bool force, IEnumerable<string>? inputs = null, string tag = "")
+    public static FileInfo Save(
+        string path,
+        string text,
+        bool force,
+        IEnumerable<string>? inputs = null,
+        string tag = ""
+    )
     {
         using var output = new OutputFiles(force, inputs, tag);
         output.AddText(path, text);
@@ -27,9 +36,12 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
 
     public static void RemoveLeftovers(string tag, IEnumerable<string> folders)
     {
-        foreach (var file in folders.Distinct().Where(Directory.Exists).SelectMany(folder => Directory.GetFiles(folder, $".{tag}-*{TemporarySuffix}")))
+        foreach (var folder in folders.Distinct().Where(Directory.Exists))
         {
-            File.Delete(file);
+            foreach (var file in Directory.GetFiles(folder, $".{tag}-*{TemporarySuffix}"))
+            {
+                File.Delete(file);
+            }
         }
     }
 
@@ -38,12 +50,20 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
     {
         if (protectedPaths.Contains(RealPath(path)))
         {
-            throw new AppearException(ErrorId.OutputIsInput, "This output would replace an input.", "Choose another destination.", path);
+            throw new AppearException(
+                ErrorId.OutputIsInput,
+                "This output would replace an input.",
+                "Choose another destination.",
+                path
+            );
         }
 
         if (Directory.Exists(path) || (!force && File.Exists(path)))
         {
-            throw new AppearException(ErrorId.OutputExists, "The output exists already.", Directory.Exists(path) ? "Move that folder away." : "Add -Force to replace it, or choose another destination.", path);
+            var remedy = Directory.Exists(path)
+                ? "Move that folder away."
+                : "Add -Force to replace it, or choose another destination.";
+            throw new AppearException(ErrorId.OutputExists, "The output exists already.", remedy, path);
         }
     }
 
@@ -51,18 +71,28 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
     {
         path = Path.GetFullPath(path);
         Check(path);
-        Guard(path, () =>
+        void WriteTemporary()
         {
             var folder = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
             pending.Add((Path.Join(folder, $".{tag}-{Guid.NewGuid():N}{TemporarySuffix}"), path));
-            using var stream = new FileStream(pending[^1].Temporary, FileMode.CreateNew, FileAccess.Write, FileShare.None, 1 << 16);
+            using var stream = new FileStream(
+                pending[^1].Temporary,
+                FileMode.CreateNew,
+                FileAccess.Write,
+                FileShare.None,
+                1 << 16
+            );
             write(stream);
-        });
+        }
+
+        Guard(path, WriteTemporary);
     }
 
     public void AddText(string path, string text) => Add(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
-    /// <summary>A file that many runs share, and that a person may have edited: it is written only where there is none.</summary>
+    /// <summary>
+    /// A file that many runs share, and that a person may have edited: it is written only where there is none.
+    /// </summary>
     public void AddShared(string path, string text)
     {
         if (!File.Exists(path))
@@ -107,7 +137,13 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new AppearException(ErrorId.WriteFailed, $"Writing failed: {error.Message.TrimEnd('.')}.", "Check the free space and the folder's permissions.", path, error);
+            throw new AppearException(
+                ErrorId.WriteFailed,
+                $"Writing failed: {error.Message.TrimEnd('.')}.",
+                "Check the free space and the folder's permissions.",
+                path,
+                error
+            );
         }
     }
 
@@ -121,6 +157,11 @@ internal sealed class OutputFiles(bool force, IEnumerable<string>? inputs = null
         }
 
         FileSystemInfo entry = Directory.Exists(path) ? new DirectoryInfo(path) : new FileInfo(path);
-        return entry.LinkTarget is null ? Path.Join(RealPath(folder), Path.GetFileName(path)) : RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        if (entry.LinkTarget is null)
+        {
+            return Path.Join(RealPath(folder), Path.GetFileName(path));
+        }
+
+        return RealPath(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 }

@@ -8,11 +8,15 @@ namespace Appear.Gradient;
 /// </summary>
 internal sealed class AdaptiveGradient
 {
-    /// <summary>In a shorter epoch the BCG leaks into the artifact's harmonics, and passes for a change of its size.</summary>
+    /// <summary>
+    /// In a shorter epoch the BCG leaks into the artifact's harmonics, and passes for a change of its size.
+    /// </summary>
     private const double LeastEpochSeconds = 0.75;
 
     /// <summary>An epoch holds a movement if its power in this band is this many times the median epoch's.</summary>
-    private const double MovementLowHertz = 0.5, MovementHighHertz = 7, MovementRatio = 2;
+    private const double MovementLowHertz = 0.5;
+    private const double MovementHighHertz = 7;
+    private const double MovementRatio = 2;
 
     /// <summary>Timing is read above this frequency, where the artifact dwarfs the EEG.</summary>
     private const double TimingLowHertz = 30;
@@ -23,14 +27,22 @@ internal sealed class AdaptiveGradient
     /// <summary>How far the artifact's size is expected to change with the head's position.</summary>
     private const double ScaleSd = 0.05;
 
-    /// <summary>Being this far apart in time counts like a head position that differs by the noise of measuring it.</summary>
+    /// <summary>
+    /// Being this far apart in time counts like a head position that differs by the noise of measuring it.
+    /// </summary>
     private const double NeighbourSeconds = 60;
 
-    /// <summary>A harmonic's mean must have this many times the power that chance gives it. The channels share one BCG, so pooling them steadies it little.</summary>
+    /// <summary>
+    /// A harmonic's mean must have this many times the power that chance gives it. The channels share one BCG, so
+    /// pooling them steadies it little.
+    /// </summary>
     private const double ChanceMargin = 2;
 
     /// <summary>One channel alone must show a harmonic this much more clearly than all channels together.</summary>
     private const double LoneChannelPenalty = 4;
+
+    /// <summary>Identical epochs still differ by rounding, by this share of their power.</summary>
+    private const double RoundingShare = 1e-12;
 
     private readonly VolumeEpochs epochs;
     private readonly VolumeHarmonics[] channels;
@@ -42,19 +54,35 @@ internal sealed class AdaptiveGradient
     /// <param name="highestHertz">Harmonics above this are left, since the output will not hold them.</param>
     private AdaptiveGradient(float[][] rows, double origin, double rate, VolumeEpochs epochs, double highestHertz)
     {
-        (this.epochs, shifts) = (epochs, new double[epochs.Count]);
-        harmonics = (int)Math.Min(highestHertz * epochs.Period + 1, Fft.SizeFor(epochs.Period * rate) / 2);
+        this.epochs = epochs;
+        shifts = new double[epochs.Count];
+        harmonics = (int)Math.Min((highestHertz * epochs.Period) + 1, Fft.SizeFor(epochs.Period * rate) / 2);
         var onsets = Array.ConvertAll(epochs.Onsets, onset => (onset - origin) * rate);
-        channels = Work.Map(rows.Length, row => new VolumeHarmonics(rows[row], onsets, epochs.Period * rate, harmonics));
+        channels = Work.Map(rows.Length, row => new VolumeHarmonics(
+            rows[row],
+            onsets,
+            epochs.Period * rate,
+            harmonics
+        ));
         still = StillEpochs();
     }
 
     /// <summary>Short volumes are joined, unless they may be uneven and each need aligning.</summary>
-    public static VolumeEpochs EpochsOf(EegRecording recording) => VolumeEpochs.Of(recording, MayBeUneven(recording.Scan!.Jitter) ? 0 : LeastEpochSeconds);
+    public static VolumeEpochs EpochsOf(EegRecording recording) =>
+        VolumeEpochs.Of(recording, MayBeUneven(recording.Scan!.Jitter) ? 0 : LeastEpochSeconds);
 
     /// <summary>Changes the rows in place.</summary>
     /// <param name="jitter">Seconds by which the triggers strayed from the onsets.</param>
-    public static void Subtract(float[][] rows, double origin, double rate, VolumeEpochs epochs, double highestHertz, double jitter, int neighbours, StepLog log)
+    public static void Subtract(
+        float[][] rows,
+        double origin,
+        double rate,
+        VolumeEpochs epochs,
+        double highestHertz,
+        double jitter,
+        int neighbours,
+        StepLog log
+    )
     {
         var model = new AdaptiveGradient(rows, origin, rate, epochs, highestHertz);
         if (MayBeUneven(jitter))
@@ -67,14 +95,17 @@ internal sealed class AdaptiveGradient
         log.Infer("MovedEpochs", epochs.Whole.Length - model.still.Length);
         log.Infer("LargestShiftMicroseconds", Math.Round(1e6 * model.shifts.Max(Math.Abs), 1));
         var artifacts = model.Artifacts(neighbours);
-        Work.For(rows.Length, channel =>
+        void SubtractFrom(int channel)
         {
             for (var epoch = 0; epoch < epochs.Count; epoch++)
             {
                 var (from, to) = epochs.Samples(epoch, origin, rate, rows[channel].Length);
-                model.channels[channel].Subtract(artifacts(channel, epoch), (epochs.Onsets[epoch] + model.shifts[epoch] - origin) * rate, rows[channel], from, to);
+                var onset = (epochs.Onsets[epoch] + model.shifts[epoch] - origin) * rate;
+                model.channels[channel].Subtract(artifacts(channel, epoch), onset, rows[channel], from, to);
             }
-        });
+        }
+
+        Work.For(rows.Length, SubtractFrom);
     }
 
     private static bool MayBeUneven(double jitter) => jitter > ShiftLimitSeconds / 2;
@@ -91,17 +122,19 @@ internal sealed class AdaptiveGradient
     private int[] StillEpochs()
     {
         var slow = Harmonic(MovementLowHertz)..Harmonic(MovementHighHertz);
-        var power = Vectors.Table(epochs.Count, epoch => channels.Sum(channel =>
-            Vectors.Energy(channel.Rows[epoch].AsSpan(slow)) + Vectors.Energy(channel.Rows[epoch].AsSpan(harmonics)[slow])));
+        double SlowPower(float[] row) => Vectors.Energy(row.AsSpan(slow)) + Vectors.Energy(row.AsSpan(harmonics)[slow]);
+        var power = Vectors.Table(epochs.Count, epoch => channels.Sum(channel => SlowPower(channel.Rows[epoch])));
         var limit = MovementRatio * Stats.Median(power.At(epochs.Whole));
         return [.. epochs.Whole.Where(epoch => power[epoch] <= limit)];
     }
 
     /// <summary>Each harmonic's mean over the still epochs, and the inverse of its variance.</summary>
-    private (float[] Mean, float[] Precision) Moments(VolumeHarmonics channel)
+    private HarmonicMoments Moments(VolumeHarmonics channel)
     {
         var mean = channel.Mean(still);
-        float[] variance = new float[harmonics], deviation = new float[2 * harmonics], share = Vectors.Table(harmonics, _ => 1.0 / (still.Length - 1)).ToSingles();
+        var variance = new float[harmonics];
+        var deviation = new float[2 * harmonics];
+        var share = Vectors.Table(harmonics, _ => 1.0 / (still.Length - 1)).ToSingles();
         foreach (var epoch in still)
         {
             channel.Rows[epoch].CopyTo(deviation, 0);
@@ -109,9 +142,9 @@ internal sealed class AdaptiveGradient
             VolumeHarmonics.AddInPhase(variance, deviation, deviation, share);
         }
 
-        // Identical epochs still differ by rounding.
-        var floor = 1e-12 * Vectors.Energy(mean);
-        return (mean, Vectors.Table(harmonics, k => k == 0 ? 0 : Stats.Ratio(1, variance[k] + floor)).ToSingles());
+        var floor = RoundingShare * Vectors.Energy(mean);
+        var precision = Vectors.Table(harmonics, k => k == 0 ? 0 : Stats.Ratio(1, variance[k] + floor));
+        return new(mean, precision.ToSingles());
     }
 
     /// <summary>Finds each epoch's shift against one model epoch, for volumes that may truly be uneven.</summary>
@@ -121,10 +154,16 @@ internal sealed class AdaptiveGradient
         var model = still[still.Length / 2];
         var weights = Vectors.Table(harmonics, k => k < Harmonic(TimingLowHertz) ? 0 : 1).ToSingles();
         var quadratures = Array.ConvertAll(channels, channel => VolumeHarmonics.Quadrature(channel.Rows[model]));
-        var trials = Vectors.Table((2 * (int)(limit / StepSeconds)) + 1, i => (i - (int)(limit / StepSeconds)) * StepSeconds);
+        var steps = (int)(limit / StepSeconds);
+        var trials = Vectors.Table((2 * steps) + 1, i => (i - steps) * StepSeconds);
         var rotations = Array.ConvertAll(trials, shift => VolumeHarmonics.Rotation(harmonics, -shift / epochs.Period));
-        Shift(Work.Map(epochs.Count, epoch =>
+        double BestShift(int epoch)
         {
+            if (!epochs.Whole.Contains(epoch))
+            {
+                return 0;
+            }
+
             var cross = new float[2 * harmonics];
             foreach (var (channel, quadrature) in channels.Zip(quadratures))
             {
@@ -132,111 +171,172 @@ internal sealed class AdaptiveGradient
                 VolumeHarmonics.AddInPhase(cross.AsSpan(harmonics), channel.Rows[epoch], quadrature, weights);
             }
 
-            return epochs.Whole.Contains(epoch) ? trials[Peaks.Highest(rotations.Select(rotation => Vectors.Dot(cross, rotation)).ToSingles())] : 0;
-        }));
+            var likeness = rotations.Select(rotation => Vectors.Dot(cross, rotation)).ToSingles();
+            return trials[Peaks.Highest(likeness)];
+        }
+
+        Shift(Work.Map(epochs.Count, BestShift));
     }
 
     /// <summary>One Gauss-Newton step on each epoch's shift: a small shift adds the mean's derivative.</summary>
     private void AlignFinely()
     {
-        var radiansPerSecond = VolumeHarmonics.Both(Vectors.Table(harmonics, k => k < Harmonic(TimingLowHertz) ? 0 : 2 * Math.PI * k / epochs.Period).ToSingles());
-        var fits = Work.Map(channels.Length, channel =>
+        double RadiansPerSecond(int k) => k < Harmonic(TimingLowHertz) ? 0 : 2 * Math.PI * k / epochs.Period;
+        var frequencies = VolumeHarmonics.Both(Vectors.Table(harmonics, RadiansPerSecond).ToSingles());
+        (double Curvature, double[] Slopes) Fit(int channel)
         {
             var (mean, precision) = Moments(channels[channel]);
-            var derivative = Times(VolumeHarmonics.Quadrature(mean), radiansPerSecond);
+            var derivative = Times(VolumeHarmonics.Quadrature(mean), frequencies);
             var weighted = Times(derivative, VolumeHarmonics.Both(precision));
-            return (Curvature: Vectors.Dot(weighted, derivative), Slopes: Vectors.Table(epochs.Count, epoch => Vectors.Dot(weighted, channels[channel].Rows[epoch])));
-        });
+            var slopes = Array.ConvertAll(channels[channel].Rows, row => Vectors.Dot(weighted, row));
+            return (Vectors.Dot(weighted, derivative), slopes);
+        }
+
+        var fits = Work.Map(channels.Length, Fit);
         var curvature = fits.Sum(fit => fit.Curvature);
-        Shift(Vectors.Table(epochs.Count, epoch => epochs.Whole.Contains(epoch)
-            ? Math.Clamp(-Stats.Ratio(fits.Sum(fit => fit.Slopes[epoch]), curvature), -ShiftLimitSeconds, ShiftLimitSeconds)
-            : 0));
+        var steps = new double[epochs.Count];
+        foreach (var epoch in epochs.Whole)
+        {
+            var slope = fits.Sum(fit => fit.Slopes[epoch]);
+            steps[epoch] = Math.Clamp(-Stats.Ratio(slope, curvature), -ShiftLimitSeconds, ShiftLimitSeconds);
+        }
+
+        Shift(steps);
     }
 
-    private void Shift(double[] seconds) => Work.For(epochs.Count, epoch =>
+    private void Shift(double[] seconds)
     {
-        shifts[epoch] += seconds[epoch];
-        var rotation = VolumeHarmonics.Rotation(harmonics, seconds[epoch] / epochs.Period);
-        Array.ForEach(channels, channel => VolumeHarmonics.Rotate(channel.Rows[epoch], rotation));
-    });
+        void ShiftEpoch(int epoch)
+        {
+            shifts[epoch] += seconds[epoch];
+            var rotation = VolumeHarmonics.Rotation(harmonics, seconds[epoch] / epochs.Period);
+            foreach (var channel in channels)
+            {
+                VolumeHarmonics.Rotate(channel.Rows[epoch], rotation);
+            }
+        }
 
-    /// <summary>Gives the artifact of any channel and epoch. The harmonics' rows are left holding what the scaled mean does not explain.</summary>
+        Work.For(epochs.Count, ShiftEpoch);
+    }
+
+    /// <summary>
+    /// Gives the artifact of any channel and epoch e. At each harmonic,
+    /// <code>
+    /// artifact[e] = gain × ((1 + scale[e]) × mean − rest[e] / (n − 1)) + localGain × mean of rest[neighbours of e]
+    /// rest[e]     = x[e] − mean − scale[e] × gain × mean
+    /// </code>
+    /// The mean is over the n still epochs, and the term rest[e] / (n − 1) takes a still epoch back out of it.
+    /// The harmonics' rows are left holding the rest.
+    /// </summary>
     private Func<int, int, float[]> Artifacts(int neighbourCount)
     {
         var moments = Work.Map(channels.Length, channel => Moments(channels[channel]));
+        var strengths = Array.ConvertAll(moments, Strength);
+        var pooled = Vectors.Table(harmonics, k => strengths.Average(strength => strength[k]));
+        var gains = Array.ConvertAll(strengths, strength => Gains(strength, pooled));
 
-        // The mean's power over an epoch's noise, by channel and harmonic.
-        var strength = Array.ConvertAll(moments, moment =>
-        {
-            var ratio = new float[harmonics];
-            VolumeHarmonics.AddInPhase(ratio, moment.Mean, moment.Mean, moment.Precision);
-            return ratio;
-        });
-        var pooled = Vectors.Table(harmonics, k => strength.Average(ratio => ratio[k]));
-        var gains = Array.ConvertAll(strength, ratio => VolumeHarmonics.Both(
-            Vectors.Table(harmonics, k => 1 - (ChanceMargin / Math.Max(ChanceMargin, still.Length * Math.Max(pooled[k], ratio[k] / LoneChannelPenalty)))).ToSingles()));
-
-        var isStill = new bool[epochs.Count];
-        Array.ForEach(still, epoch => isStill[epoch] = true);
         var scales = Vectors.Zeros(epochs.Count, channels.Length);
-        var precisions = new double[channels.Length];
-        Work.For(channels.Length, channel =>
-        {
-            var template = Times(moments[channel].Mean, gains[channel]);
-            var weighted = Times(template, VolumeHarmonics.Both(moments[channel].Precision));
-            precisions[channel] = Vectors.Dot(weighted, template) + (1 / (ScaleSd * ScaleSd));
-            for (var epoch = 0; epoch < epochs.Count; epoch++)
-            {
-                var row = channels[channel].Rows[epoch];
-                Vectors.AddScaled(row, moments[channel].Mean, -1);
-                scales[epoch][channel] = epochs.Whole.Contains(epoch) ? (float)(Vectors.Dot(weighted, row) / precisions[channel]) : 0;
-                Vectors.AddScaled(row, template, -scales[epoch][channel]);
-            }
-        });
-
+        var precisions = Work.Map(channels.Length, channel =>
+            FitScales(channel, moments[channel], gains[channel], scales)
+        );
         var neighbours = Neighbours(scales, precisions, neighbourCount);
         var localGains = LocalGains(neighbours, moments, pooled);
+        var isStill = still.ToHashSet();
+
         return (channel, epoch) =>
         {
-            float[] artifact = new float[2 * harmonics], local = channels[channel].Mean(neighbours[epoch]);
+            var artifact = new float[2 * harmonics];
             Vectors.AddScaled(artifact, moments[channel].Mean, 1 + scales[epoch][channel]);
+            if (isStill.Contains(epoch))
+            {
+                Vectors.AddScaled(artifact, channels[channel].Rows[epoch], -1.0 / (still.Length - 1));
+            }
 
-            // Takes the epoch back out of the mean.
-            Vectors.AddScaled(artifact, channels[channel].Rows[epoch], isStill[epoch] ? -1.0 / (still.Length - 1) : 0);
             Epochs.Multiply(artifact, gains[channel]);
+            var local = channels[channel].Mean(neighbours[epoch]);
             Epochs.Multiply(local, localGains);
             Vectors.AddScaled(artifact, local, 1);
             return artifact;
         };
     }
 
-    /// <summary>The artifact's size on each channel tells the head's position. An epoch is never its own neighbour.</summary>
+    /// <summary>The mean's power over one epoch's noise, by harmonic.</summary>
+    private float[] Strength(HarmonicMoments moments)
+    {
+        var strength = new float[harmonics];
+        VolumeHarmonics.AddInPhase(strength, moments.Mean, moments.Mean, moments.Precision);
+        return strength;
+    }
+
+    /// <summary>
+    /// A Wiener gain, 1 − margin / (n × strength), since chance alone gives a mean of n a strength of 1 / n.
+    /// </summary>
+    private float[] Gains(float[] strength, double[] pooled)
+    {
+        double Gain(int k)
+        {
+            var overChance = still.Length * Math.Max(pooled[k], strength[k] / LoneChannelPenalty);
+            return 1 - (ChanceMargin / Math.Max(ChanceMargin, overChance));
+        }
+
+        return VolumeHarmonics.Both(Vectors.Table(harmonics, Gain).ToSingles());
+    }
+
+    /// <summary>
+    /// Fits each epoch's scale by weighted least squares, leaves the rest in its row, and gives the fit's precision.
+    /// </summary>
+    private double FitScales(int channel, HarmonicMoments moments, float[] gains, float[][] scales)
+    {
+        var template = Times(moments.Mean, gains);
+        var weighted = Times(template, VolumeHarmonics.Both(moments.Precision));
+        var precision = Vectors.Dot(weighted, template) + (1 / (ScaleSd * ScaleSd));
+        foreach (var (epoch, row) in channels[channel].Rows.Index())
+        {
+            Vectors.AddScaled(row, moments.Mean, -1);
+            scales[epoch][channel] = epochs.Whole.Contains(epoch) ? (float)(Vectors.Dot(weighted, row) / precision) : 0;
+            Vectors.AddScaled(row, template, -scales[epoch][channel]);
+        }
+
+        return precision;
+    }
+
+    /// <summary>
+    /// The artifact's size on each channel tells the head's position. An epoch is never its own neighbour.
+    /// </summary>
     private int[][] Neighbours(float[][] scales, double[] precisions, int count)
     {
-        const int Reach = 4;
+        const int CandidatesPerNeighbour = 4;
+        var reach = CandidatesPerNeighbour * count;
         var spread = precisions.Select(Math.Sqrt).ToSingles();
         var positions = Array.ConvertAll(scales, scale => Times(scale, spread));
         var norms = Array.ConvertAll(positions, position => Vectors.Energy(position));
         double Distance(int a, int b) => norms[a] + norms[b] - (2 * Vectors.Dot(positions[a], positions[b]));
         var noise = Stats.Median(still.Zip(still.Skip(1), Distance));
-        return Work.Map(epochs.Count, int[] (epoch) =>
+        double Cost(int a, int b) =>
+            Stats.Ratio(Distance(a, b), noise) + Math.Pow((a - b) * epochs.Period / NeighbourSeconds, 2);
+
+        int[] Nearest(int epoch)
         {
-            var nearest = Array.BinarySearch(still, epoch) is var found && found < 0 ? ~found : found;
-            int[] others = [.. still.Take(Math.Max(0, nearest - (Reach * count))..(nearest + (Reach * count))).Where(other => other != epoch)];
-            Array.Sort(Array.ConvertAll(others, other => Stats.Ratio(Distance(epoch, other), noise) + Math.Pow((epoch - other) * epochs.Period / NeighbourSeconds, 2)), others);
+            var found = Array.BinarySearch(still, epoch);
+            var place = found < 0 ? ~found : found;
+            int[] others = [.. still.Take(Math.Max(0, place - reach)..(place + reach)).Where(other => other != epoch)];
+            Array.Sort(Array.ConvertAll(others, other => Cost(epoch, other)), others);
             return others[..Math.Min(count, others.Length)];
-        });
+        }
+
+        return Work.Map(epochs.Count, Nearest);
     }
 
     /// <summary>
     /// How well the neighbours predict what is left of an epoch, by harmonic. Only harmonics above one epoch's noise
     /// can drift visibly; elsewhere a steady pulse could pass for drift.
     /// </summary>
-    private float[] LocalGains(int[][] neighbours, (float[] Mean, float[] Precision)[] moments, double[] strength)
+    private float[] LocalGains(int[][] neighbours, HarmonicMoments[] moments, double[] strength)
     {
-        var sums = Work.Map(channels.Length, channel =>
+        (float[] Shared, float[] Own) Sums(int channel)
         {
-            float[] shared = new float[harmonics], own = new float[harmonics];
+            var shared = new float[harmonics];
+            var own = new float[harmonics];
             foreach (var epoch in still)
             {
                 var local = channels[channel].Mean(neighbours[epoch]);
@@ -244,9 +344,14 @@ internal sealed class AdaptiveGradient
                 VolumeHarmonics.AddInPhase(own, local, local, moments[channel].Precision);
             }
 
-            return (Shared: shared, Own: own);
-        });
-        return VolumeHarmonics.Both(Vectors.Table(harmonics, k =>
-            strength[k] < 1 ? 0 : Math.Clamp(Stats.Ratio(sums.Sum(sum => sum.Shared[k]), sums.Sum(sum => sum.Own[k])), 0, 1)).ToSingles());
+            return (shared, own);
+        }
+
+        var sums = Work.Map(channels.Length, Sums);
+        double Slope(int k) => Stats.Ratio(sums.Sum(sum => sum.Shared[k]), sums.Sum(sum => sum.Own[k]));
+        var gains = Vectors.Table(harmonics, k => strength[k] < 1 ? 0 : Math.Clamp(Slope(k), 0, 1));
+        return VolumeHarmonics.Both(gains.ToSingles());
     }
+
+    private sealed record HarmonicMoments(float[] Mean, float[] Precision);
 }

@@ -1,9 +1,12 @@
 namespace Appear.Gradient;
 
-/// <summary>A moving-mean template and the optimal basis set (Niazy et al. 2005), at the raw rate, a section at a time.</summary>
+/// <summary>
+/// A moving-mean template and the optimal basis set (Niazy et al. 2005), at the raw rate, a section at a time.
+/// </summary>
 internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, int templateEpochs)
 {
-    private const int SectionEpochs = 60, MostBasisComponents = 4;
+    private const int SectionEpochs = 60;
+    private const int MostBasisComponents = 4;
     private const double BasisHighPassHertz = 70;
 
     /// <summary>A principal component is artifact if its eigenvalue is this many times the median one.</summary>
@@ -15,25 +18,52 @@ internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, i
     /// <summary>One more than the period, since unsynchronised volumes differ by a sample.</summary>
     private readonly int length = raw.SamplesIn(epochs.Period) + 1;
 
-    /// <summary>Gives the corrected samples at the decimator's rate, from raw sample <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <summary>
+    /// Gives the corrected samples at the decimator's rate, from raw sample <paramref name="first"/> up to <paramref
+    /// name="end"/>.
+    /// </summary>
     public float[][] Subtract(Decimator decimator, int first, int end)
     {
         var output = Vectors.Zeros(raw.Channels.Count, (end - first + decimator.Factor - 1) / decimator.Factor);
         var sections = Math.Max(1, Numbers.Round((double)epochs.Count / SectionEpochs));
-        int Boundary(int section) => section == 0 ? 0 : section == sections ? output[0].Length
-            : Math.Clamp((Onset(section * epochs.Count / sections) - first) / decimator.Factor, 0, output[0].Length);
+        int FirstEpoch(int section) => section * epochs.Count / sections;
+        int Boundary(int section)
+        {
+            if (section == 0)
+            {
+                return 0;
+            }
+
+            if (section == sections)
+            {
+                return output[0].Length;
+            }
+
+            return Math.Clamp((Onset(FirstEpoch(section)) - first) / decimator.Factor, 0, output[0].Length);
+        }
         for (var section = 0; section < sections; section++)
         {
             // The decimator reads a little of the neighbouring epochs, so they are corrected too.
-            int[] own = [.. Enumerable.Range(0, epochs.Count).Take(Math.Max(0, (section * epochs.Count / sections) - 1)..(((section + 1) * epochs.Count / sections) + 1))];
-            int from = first + (Boundary(section) * decimator.Factor), to = Math.Min(end, first + (Boundary(section + 1) * decimator.Factor));
-            var origin = Math.Max(0, Math.Min(from - decimator.Reach, Math.Min(Onset(own[0]), Onset(Window(own[0])[0]))));
-            var count = Math.Min(raw.SampleCount, Math.Max(to + decimator.Reach, Math.Max(Onset(own[^1]), Onset(Window(own[^1])[^1])) + length)) - origin;
-            foreach (var channels in Vectors.Indices(to > from ? raw.Channels.Count : 0).Chunk(Math.Max(1, SectionValues / count)))
+            var ownFrom = Math.Max(0, FirstEpoch(section) - 1);
+            int[] own = [.. Enumerable.Range(0, epochs.Count).Take(ownFrom..(FirstEpoch(section + 1) + 1))];
+            var from = first + (Boundary(section) * decimator.Factor);
+            var to = Math.Min(end, first + (Boundary(section + 1) * decimator.Factor));
+            if (to <= from)
             {
-                var rows = raw.Samples.Part(origin, count, channels.Length == raw.Channels.Count ? null : channels).Rows();
+                continue;
+            }
+
+            var templatesFrom = Math.Min(Onset(own[0]), Onset(Window(own[0])[0]));
+            var templatesTo = Math.Max(Onset(own[^1]), Onset(Window(own[^1])[^1])) + length;
+            var origin = Math.Max(0, Math.Min(from - decimator.Reach, templatesFrom));
+            var count = Math.Min(raw.SampleCount, Math.Max(to + decimator.Reach, templatesTo)) - origin;
+            foreach (var channels in Vectors.Indices(raw.Channels.Count).Chunk(Math.Max(1, SectionValues / count)))
+            {
+                var isAll = channels.Length == raw.Channels.Count;
+                var rows = raw.Samples.Part(origin, count, isAll ? null : channels).Rows();
                 Work.For(rows.Length, row => Correct(rows[row], origin, own, raw.Channels[channels[row]]));
-                foreach (var (channel, row) in channels.Zip(decimator.Run(new MemorySamples(rows), from - origin, to - origin)))
+                var decimated = decimator.Run(new MemorySamples(rows), from - origin, to - origin);
+                foreach (var (channel, row) in channels.Zip(decimated))
                 {
                     row.CopyTo(output[channel], Boundary(section));
                 }
@@ -47,7 +77,8 @@ internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, i
     {
         var high = highPass.Apply(residuals);
         var (values, vectors) = Algebra.Eigen(Algebra.Products(high));
-        var count = Math.Min(MostBasisComponents, values.Count(value => value > BasisEigenvalueRatio * Math.Abs(Stats.Median(values))));
+        var limit = BasisEigenvalueRatio * Math.Abs(Stats.Median(values));
+        var count = Math.Min(MostBasisComponents, values.Count(value => value > limit));
         if (count > 0)
         {
             var scores = vectors.Columns(Vectors.Indices(count));
@@ -57,7 +88,9 @@ internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, i
 
     private int Onset(int epoch) => raw.IndexOf(epochs.Onsets[epoch]);
 
-    /// <summary>The whole epochs around one, itself among them. At the ends of the scan the window stops moving.</summary>
+    /// <summary>
+    /// The whole epochs around one, itself among them. At the ends of the scan the window stops moving.
+    /// </summary>
     private int[] Window(int epoch)
     {
         var size = Math.Min(templateEpochs, epochs.Whole.Length);
@@ -73,8 +106,18 @@ internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, i
         }
 
         var residuals = Vectors.Zeros(own.Length, length);
-        var spans = Array.ConvertAll(own, epoch => epochs.Samples(epoch, raw.TimeOf(origin), raw.SampleRate, row.Length));
-        Span<float> Artifact(float[] epoch, int i) => epoch.AsSpan()[Math.Clamp(spans[i].From + origin - Onset(own[i]), 0, length)..Math.Clamp(spans[i].To + origin - Onset(own[i]), 0, length)];
+        var spans = Array.ConvertAll(own, epoch =>
+            epochs.Samples(epoch, raw.TimeOf(origin), raw.SampleRate, row.Length)
+        );
+
+        // The part of an epoch in which the scanner ran.
+        Span<float> Artifact(float[] epoch, int i)
+        {
+            var from = Math.Clamp(spans[i].From + origin - Onset(own[i]), 0, length);
+            var to = Math.Clamp(spans[i].To + origin - Onset(own[i]), 0, length);
+            return epoch.AsSpan(from..to);
+        }
+
         var template = new float[length];
         var sum = new float[length];
         int[] held = [];
@@ -82,9 +125,14 @@ internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, i
         {
             Work.ThrowIfCancelled();
             var window = Window(epoch);
-            foreach (var (other, sign) in window.Except(held).Select(other => (other, 1)).Concat(held.Except(window).Select(other => (other, -1))))
+            foreach (var entering in window.Except(held))
             {
-                Epochs.Take(sum, row, Onset(other) - origin, sign);
+                Epochs.Take(sum, row, Onset(entering) - origin);
+            }
+
+            foreach (var leaving in held.Except(window))
+            {
+                Epochs.Take(sum, row, Onset(leaving) - origin, -1);
             }
 
             held = window;
@@ -93,8 +141,11 @@ internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, i
             // The artifact has no offset of its own, and the channel's must not be fitted or subtracted.
             Vectors.Scale(template, 1.0 / window.Length, -Stats.Mean(sum.AsSpan(1)) / window.Length);
             Epochs.Take(residuals[i], row, Onset(epoch) - origin);
-            Span<float> model = Artifact(template, i), data = Artifact(residuals[i], i);
-            var covariance = model.IsEmpty ? 0 : Vectors.Dot(model, data) - (model.Length * Stats.Mean(model) * Stats.Mean(data));
+            Span<float> model = Artifact(template, i);
+            Span<float> data = Artifact(residuals[i], i);
+            var covariance = model.IsEmpty
+                ? 0
+                : Vectors.Dot(model, data) - (model.Length * Stats.Mean(model) * Stats.Mean(data));
             var isFitted = channel.Kind != ChannelKind.Ecg && epochs.Whole.Contains(epoch);
             Vectors.AddScaled(data, model, isFitted ? -Stats.Ratio(covariance, Vectors.Energy(model)) : -1);
         }
@@ -102,7 +153,8 @@ internal sealed class PublishedGradient(EegRecording raw, VolumeEpochs epochs, i
         float[][] whole = [.. residuals.Where((_, i) => epochs.Whole.Contains(own[i]))];
         if (channel.Kind != ChannelKind.Ecg && whole.Length > 0 && raw.SampleRate > 2 * BasisHighPassHertz)
         {
-            SubtractBasis(whole, new ZeroPhaseFilter(raw.SampleRate).Pass(BasisHighPassHertz, double.PositiveInfinity));
+            var highPass = new ZeroPhaseFilter(raw.SampleRate).Pass(BasisHighPassHertz, double.PositiveInfinity);
+            SubtractBasis(whole, highPass);
         }
 
         for (var i = 0; i < own.Length; i++)

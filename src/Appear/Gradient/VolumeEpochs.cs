@@ -1,6 +1,8 @@
 namespace Appear.Gradient;
 
-/// <summary>The epochs from which the artifact is subtracted: the scan's volumes and any dummy volumes before them.</summary>
+/// <summary>
+/// The epochs from which the artifact is subtracted: the scan's volumes and any dummy volumes before them.
+/// </summary>
 /// <param name="Start">Where the artifact begins.</param>
 /// <param name="Whole">The epochs that hold the artifact from end to end, and so can go into templates.</param>
 internal sealed record VolumeEpochs(double[] Onsets, double Period, double Start, double End, int[] Whole)
@@ -13,17 +15,35 @@ internal sealed record VolumeEpochs(double[] Onsets, double Period, double Start
     public static VolumeEpochs Of(EegRecording recording, double leastSeconds = 0)
     {
         var scan = recording.Scan!;
-        var joined = Math.Clamp((int)Math.Ceiling(leastSeconds / scan.Period), 1, Math.Max(1, scan.Onsets.Count / (2 * LeastWhole)));
-        scan = scan with { Onsets = [.. scan.Onsets.Where((_, volume) => volume % joined == 0)], Period = joined * scan.Period };
-        double start = Math.Max(recording.Start, scan.ArtifactStart ?? scan.Start), end = Math.Min(recording.End, scan.End), slack = 1 / recording.SampleRate;
-        var before = Math.Max(0, (int)Math.Ceiling((scan.Start - start - slack) / scan.Period));
-        double[] onsets = [.. Vectors.Table(before, k => scan.Start - ((before - k) * scan.Period)).Concat(scan.Onsets).Where(onset => onset < end && onset + scan.Period > start)];
-        var whole = Vectors.Indices(onsets.Length, v => onsets[v] >= start - slack && onsets[v] + scan.Period <= end + slack);
-        return whole.Length >= LeastWhole ? new(onsets, scan.Period, start, end, whole)
-            : throw new AppearException(ErrorId.NotEnoughData, Invariant($"The scan has {whole.Length} whole volumes, and a template needs {LeastWhole}."), "Use a longer stretch of the scan.");
+        var mostJoined = Math.Max(1, scan.Onsets.Count / (2 * LeastWhole));
+        var joined = Math.Clamp((int)Math.Ceiling(leastSeconds / scan.Period), 1, mostJoined);
+        var period = joined * scan.Period;
+        var start = Math.Max(recording.Start, scan.ArtifactStart ?? scan.Start);
+        var end = Math.Min(recording.End, scan.End);
+        var slack = 1 / recording.SampleRate;
+
+        var dummyCount = Math.Max(0, (int)Math.Ceiling((scan.Start - start - slack) / period));
+        var dummies = Vectors.Table(dummyCount, k => scan.Start - ((dummyCount - k) * period));
+        var marked = scan.Onsets.Where((_, volume) => volume % joined == 0);
+        double[] onsets = [.. dummies.Concat(marked).Where(onset => onset < end && onset + period > start)];
+        var whole = Vectors.Indices(onsets.Length, v =>
+            onsets[v] >= start - slack && onsets[v] + period <= end + slack
+        );
+        if (whole.Length < LeastWhole)
+        {
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                Invariant($"The scan has {whole.Length} whole volumes, and a template needs {LeastWhole}."),
+                "Use a longer stretch of the scan."
+            );
+        }
+
+        return new(onsets, period, start, end, whole);
     }
 
-    /// <summary>The samples, on a grid with the given origin and rate, from which an epoch's artifact is subtracted.</summary>
+    /// <summary>
+    /// The samples, on a grid with the given origin and rate, from which an epoch's artifact is subtracted.
+    /// </summary>
     public (int From, int To) Samples(int epoch, double origin, double rate, int length)
     {
         int Index(double time) => Math.Clamp(Numbers.Round((time - origin) * rate), 0, length);

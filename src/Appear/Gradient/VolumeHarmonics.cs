@@ -16,7 +16,9 @@ internal sealed class VolumeHarmonics
     [MethodImpl(Vectors.Hot)]
     public VolumeHarmonics(float[] signal, double[] onsets, double periodSamples, int count)
     {
-        (this.periodSamples, size, Count) = (periodSamples, Fft.SizeFor(periodSamples), count);
+        this.periodSamples = periodSamples;
+        size = Fft.SizeFor(periodSamples);
+        Count = count;
         kernel = SincKernel.InterpolatorTo(count / periodSamples);
         Rows = Vectors.Zeros(onsets.Length, 2 * count);
         var samples = new float[size];
@@ -33,7 +35,8 @@ internal sealed class VolumeHarmonics
             var spectrum = Fft.Forward(buffer);
             for (var k = 1; k < count; k++)
             {
-                (Rows[epoch][k], Rows[epoch][count + k]) = ((float)spectrum[k].Real, (float)spectrum[k].Imaginary);
+                Rows[epoch][k] = (float)spectrum[k].Real;
+                Rows[epoch][count + k] = (float)spectrum[k].Imaginary;
             }
         }
     }
@@ -59,7 +62,9 @@ internal sealed class VolumeHarmonics
     {
         for (int k = 0, s = row.Length / 2; s < row.Length; k++, s++)
         {
-            (row[k], row[s]) = ((row[k] * rotation[k]) - (row[s] * rotation[s]), (row[k] * rotation[s]) + (row[s] * rotation[k]));
+            var real = (row[k] * rotation[k]) - (row[s] * rotation[s]);
+            row[s] = (row[k] * rotation[s]) + (row[s] * rotation[k]);
+            row[k] = real;
         }
     }
 
@@ -74,7 +79,8 @@ internal sealed class VolumeHarmonics
     }
 
     /// <summary>The same series a quarter of a cycle on, at every harmonic.</summary>
-    public static float[] Quadrature(float[] row) => [.. row[(row.Length / 2)..].Select(value => -value), .. row[..(row.Length / 2)]];
+    public static float[] Quadrature(float[] row) =>
+        [.. row[(row.Length / 2)..].Select(value => -value), .. row[..(row.Length / 2)]];
 
     /// <summary>A value for each harmonic, repeated for its sine term.</summary>
     public static float[] Both(float[] perHarmonic) => [.. perHarmonic, .. perHarmonic];
@@ -99,13 +105,15 @@ internal sealed class VolumeHarmonics
         wave.Clear();
         for (var k = 1; k < Count; k++)
         {
-            (wave[2 * k], wave[(2 * k) + 1]) = (series[k], series[Count + k]);
+            wave[2 * k] = series[k];
+            wave[(2 * k) + 1] = series[Count + k];
         }
 
         Fft.Inverse(wave);
 
         // The series is periodic, so it can be read a little before and after its epoch.
-        using Scratch<float> repeated = new(2 * size), artifact = new(to - from);
+        using Scratch<float> repeated = new(2 * size);
+        using Scratch<float> artifact = new(to - from);
         var samples = repeated.Span;
         for (var t = 0; t < samples.Length; t++)
         {

@@ -7,32 +7,64 @@ namespace Appear.Heartbeats;
 internal sealed class BcgMatcher
 {
     /// <summary>Above blinks and head movements, below muscle.</summary>
-    private const double LowHertz = 3.5, HighHertz = 20;
+    private const double LowHertz = 3.5;
+    private const double HighHertz = 20;
 
     private const double RateHertz = 125;
-    private const int Principal = 12, Mixtures = 4;
+    private const int Principal = 12;
+    private const int Mixtures = 4;
 
     /// <summary>The template's reach around the BCG's peak, in periods and at most in seconds.</summary>
-    private const double BeforeShare = 0.25, AfterShare = 0.45, LongestTemplateSeconds = 0.6;
+    private const double BeforeShare = 0.25;
+    private const double AfterShare = 0.45;
+    private const double LongestTemplateSeconds = 0.6;
 
-    /// <summary>Scores are 1 for the mean beat. A peak is a beat above the first, or above the second where one is due.</summary>
-    private const double BeatScore = 0.5, DueScore = 0.2;
+    /// <summary>
+    /// Scores are 1 for the mean beat. A peak is a beat above the first, or above the second where one is due.
+    /// </summary>
+    private const double BeatScore = 0.5;
+    private const double DueScore = 0.2;
 
     /// <summary>Added to the score where another source saw a beat.</summary>
     private const float SourceBonus = 0.35f;
 
-    /// <summary>Noise also gives peaks that resemble their own mean, but not in rhythm, nor with this share of the power.</summary>
-    private const double MostIrregularity = 0.15, LeastLockedShare = 0.35, UnmistakableLockedShare = 0.7;
+    /// <summary>
+    /// Noise also gives peaks that resemble their own mean, but not in rhythm, nor with this share of the power.
+    /// </summary>
+    private const double MostIrregularity = 0.15;
+    private const double LeastLockedShare = 0.35;
+    private const double UnmistakableLockedShare = 0.7;
 
     /// <summary>No sample counts for more than this many times the run's usual peak.</summary>
     private const float OutlierRatio = 1.5f;
+    private const double UsualPeakQuantile = 0.97;
+
+    /// <summary>The BCG's peak is sought from this share of a period before the beat.</summary>
+    private const double EarliestShare = 0.35;
+
+    /// <summary>No mixture is taken to have less than this share of its power off the beats.</summary>
+    private const double LeastUnlockedShare = 0.1;
+
+    /// <summary>
+    /// Two intervals that together span less than this many periods are one interval, split by a false beat.
+    /// </summary>
+    private const double SplitPeriods = 1.25;
+
+    /// <summary>A missed beat is sought within this share of a period of where it is due.</summary>
+    private const double DueSlackShare = 0.15;
 
     private readonly float[][] rows;
     private readonly double start;
     private readonly double rate;
     private readonly Matrix covariance;
 
-    private BcgMatcher(float[][] rows, double start, double rate) => (this.rows, this.start, this.rate, covariance) = (rows, start, rate, Algebra.Products(rows));
+    private BcgMatcher(float[][] rows, double start, double rate)
+    {
+        this.rows = rows;
+        this.start = start;
+        this.rate = rate;
+        covariance = Algebra.Products(rows);
+    }
 
     /// <summary>Null for EEG that is flat or too short to show a rhythm.</summary>
     public static BcgMatcher? For(EegRecording recording)
@@ -52,37 +84,54 @@ internal sealed class BcgMatcher
 
         var rows = Algebra.Mix(patterns.NormalizeColumns(2).Transpose(), band);
         var power = Vectors.Power(rows);
-        var limit = OutlierRatio * OutlierRatio * (float)Stats.Quantile(Stats.Thinned(power), 0.97);
+        var limit = OutlierRatio * OutlierRatio * (float)Stats.Quantile(Stats.Thinned(power), UsualPeakQuantile);
         var damping = Array.ConvertAll(power, value => value > limit ? MathF.Sqrt(limit / value) : 1);
-        Array.ForEach(rows, row => Epochs.Multiply(row, damping));
+        foreach (var row in rows)
+        {
+            Epochs.Multiply(row, damping);
+        }
+
         return new(rows, recording.Start, recording.SampleRate / stride);
     }
 
     /// <summary>The times of the BCG's peaks, or null where the EEG shows no heartbeat.</summary>
-    public (double[] Times, Trace Shown)? Find()
+    public DetectedBeats? Find()
     {
+        const int Passes = 3;
         var period = Period();
         var beats = FromExemplar(period);
         Template? template = null;
-        for (var pass = 0; pass < 3 && beats.Length >= BeatSeries.LeastBeats; pass++)
+        for (var pass = 0; pass < Passes && beats.Length >= BeatSeries.LeastBeats; pass++)
         {
             template = Learn(beats);
-            beats = template is null ? [] : Select(template.Score, period = pass == 0 ? period : BeatSeries.Period(beats), []);
+            if (template is null)
+            {
+                return null;
+            }
+
+            beats = Select(template.Score, pass == 0 ? period : BeatSeries.Period(beats), []);
         }
 
-        return beats.Length >= BeatSeries.LeastBeats && template is { LockedShare: >= LeastLockedShare }
-            && (BeatSeries.Irregularity(beats) <= MostIrregularity || template.LockedShare >= UnmistakableLockedShare)
-            ? (beats, new(template.Mixture, rate, start))
-            : null;
+        if (beats.Length < BeatSeries.LeastBeats || template is not { LockedShare: >= LeastLockedShare })
+        {
+            return null;
+        }
+
+        var isRhythmic = BeatSeries.Irregularity(beats) <= MostIrregularity;
+        var isUnmistakable = template.LockedShare >= UnmistakableLockedShare;
+        return isRhythmic || isUnmistakable ? new(beats, new(template.Mixture, rate, start)) : null;
     }
 
-    /// <summary>Retimes a source's beats on the BCG, drops its false ones and adds those it missed. Their mean delay stays.</summary>
+    /// <summary>
+    /// Retimes a source's beats on the BCG, drops its false ones and adds those it missed. Their mean delay stays.
+    /// </summary>
     public double[] Refine(double[] source)
     {
         var beats = source;
         for (var pass = 0; pass < 2; pass++)
         {
-            if (beats.Length < BeatSeries.LeastBeats || Learn(beats) is not { LockedShare: >= LeastLockedShare / 2 } template)
+            var template = beats.Length < BeatSeries.LeastBeats ? null : Learn(beats);
+            if (template is not { LockedShare: >= LeastLockedShare / 2 })
             {
                 return source;
             }
@@ -97,21 +146,29 @@ internal sealed class BcgMatcher
 
     private int Samples(double seconds) => Numbers.Round(seconds * rate);
 
-    /// <summary>In each stretch, the shortest lag at which the waveform all but repeats; then the median of those.</summary>
+    /// <summary>
+    /// In each stretch, the shortest lag at which the waveform all but repeats; then the median of those.
+    /// </summary>
     private double Period()
     {
-        const double StretchSeconds = 5, NearlyBest = 0.75;
+        const double StretchSeconds = 5;
+        const double NearlyBest = 0.75;
         const int Stretches = 24;
-        int length = Samples(StretchSeconds), longest = Samples(BeatSeries.LongestPeriodSeconds), shortest = Samples(BeatSeries.ShortestPeriodSeconds);
+        var length = Samples(StretchSeconds);
+        var longest = Samples(BeatSeries.LongestPeriodSeconds);
+        var shortest = Samples(BeatSeries.ShortestPeriodSeconds);
         var top = rows.Take(Mixtures).ToArray();
-        return Stats.Median(Work.Map(Stretches, stretch =>
+        double PeriodIn(int stretch)
         {
             var from = (int)((long)stretch * (rows[0].Length - length - longest) / Stretches);
-            var likeness = Vectors.Table(longest, lag => lag < shortest ? 0 : top.Sum(row => Vectors.Dot(row.AsSpan(from, length), row.AsSpan(from + lag)))).ToSingles();
+            double Likeness(int lag) => top.Sum(row => Vectors.Dot(row.AsSpan(from, length), row.AsSpan(from + lag)));
+            var likeness = Vectors.Table(longest, lag => lag < shortest ? 0 : Likeness(lag)).ToSingles();
             var best = likeness.Max();
             var first = Array.FindIndex(likeness, value => value >= NearlyBest * best);
             return Peaks.Highest(likeness, first, first + (shortest * 2 / 3)) / rate;
-        }));
+        }
+
+        return Stats.Median(Work.Map(Stretches, PeriodIn));
     }
 
     private (int Before, int Length) Extent(double period)
@@ -120,25 +177,40 @@ internal sealed class BcgMatcher
         return (Samples(BeforeShare * scale), Samples((BeforeShare + AfterShare) * scale));
     }
 
-    /// <summary>Tries single bursts of power as templates, and keeps the beats of the one that recurs most faithfully.</summary>
+    /// <summary>
+    /// Tries single bursts of power as templates, and keeps the beats of the one that recurs most faithfully.
+    /// </summary>
     private double[] FromExemplar(double period)
     {
         const int Exemplars = 8;
-        const double TrialSeconds = 90, SpacingShare = 0.65;
+        const double TrialSeconds = 90;
+        const double SpacingShare = 0.65;
         var (before, length) = Extent(period);
         var span = Math.Min(rows[0].Length, Samples(TrialSeconds));
         var middle = (rows[0].Length - span) / 2;
         var top = rows.Take(Mixtures).Select(row => row[middle..(middle + span)]).ToArray();
         var power = Vectors.MovingMean(Vectors.Power(top), before / 2);
-        int[] bursts = [.. Peaks.Find(power, 0, Samples(SpacingShare * period)).Where(peak => peak >= before && peak + length < span).OrderBy(peak => power[peak])];
-        var trials = Work.Map(bursts.Length < BeatSeries.LeastBeats / 2 ? 0 : Exemplars, trial =>
+        var spacing = Samples(SpacingShare * period);
+        var inside = Peaks.Find(power, 0, spacing).Where(peak => peak >= before && peak + length < span);
+        int[] bursts = [.. inside.OrderBy(peak => power[peak])];
+        if (bursts.Length < BeatSeries.LeastBeats / 2)
+        {
+            return [];
+        }
+
+        // Exemplars come from the middle half of the bursts by size.
+        (int[] Peaks, double Quality) Try(int trial)
         {
             var from = bursts[(bursts.Length / 4) + (trial * bursts.Length / (2 * Exemplars))] - before;
-            var score = Score(top, [.. top.Select(row => row[from..(from + length)])], before);
-            var peaks = Peaks.Find(score, 0, Samples(SpacingShare * period));
-            return (Peaks: peaks, Quality: peaks.Sum(peak => score[peak]) * Math.Sqrt(top.Sum(row => Vectors.Energy(row.AsSpan(from, length)))));
-        });
-        return trials.Length == 0 ? [] : [.. trials.MaxBy(trial => trial.Quality).Peaks.Select(peak => start + ((middle + peak) / rate))];
+            float[][] exemplar = [.. top.Select(row => row[from..(from + length)])];
+            var score = Score(top, exemplar, before);
+            var peaks = Peaks.Find(score, 0, spacing);
+            var size = Math.Sqrt(exemplar.Sum(row => Vectors.Energy(row)));
+            return (peaks, peaks.Sum(peak => score[peak]) * size);
+        }
+
+        var best = Work.Map(Exemplars, Try).MaxBy(trial => trial.Quality);
+        return [.. best.Peaks.Select(peak => start + ((middle + peak) / rate))];
     }
 
     private static float[] Score(float[][] signals, float[][] template, int before)
@@ -153,16 +225,19 @@ internal sealed class BcgMatcher
         return score;
     }
 
-    private float[][] MeanAround(double[] beats, double lagSamples, int length) => Array.ConvertAll(rows, row =>
+    private float[][] MeanAround(double[] beats, double lagSamples, int length)
     {
-        var mean = new float[length];
-        foreach (var beat in beats)
+        var means = Vectors.Zeros(rows.Length, length);
+        foreach (var (mean, row) in means.Zip(rows))
         {
-            Epochs.Take(mean, row, ((beat - start) * rate) + lagSamples, 1.0 / beats.Length);
+            foreach (var beat in beats)
+            {
+                Epochs.Take(mean, row, ((beat - start) * rate) + lagSamples, 1.0 / beats.Length);
+            }
         }
 
-        return mean;
-    });
+        return means;
+    }
 
     private Template? Learn(double[] beats)
     {
@@ -170,8 +245,9 @@ internal sealed class BcgMatcher
         var (before, length) = Extent(period);
 
         // The BCG comes after an R wave and about with a pulse, so its peak is sought over one period around that.
-        var earliest = -Samples(Math.Min(0.35 * period, BeatSeries.LongestDelaySeconds / 2));
-        var lag = earliest + Peaks.Highest(Vectors.MovingMean(Vectors.Power(MeanAround(beats, earliest, Samples(period))), before / 2));
+        var earliest = -Samples(Math.Min(EarliestShare * period, BeatSeries.LongestDelaySeconds / 2));
+        var cyclePower = Vectors.Power(MeanAround(beats, earliest, Samples(period)));
+        var lag = earliest + Peaks.Highest(Vectors.MovingMean(cyclePower, before / 2));
         var mean = MeanAround(beats, lag - before, length);
         var locked = Algebra.Products(mean) * (length / (period * rate));
         if (Algebra.Contrast(locked, covariance) is not { } contrast)
@@ -181,9 +257,12 @@ internal sealed class BcgMatcher
 
         // Each mixture is weighted by the inverse of what is not locked to the beats in it.
         var top = contrast.Top(Math.Min(Mixtures, contrast.Ratios.Length));
-        var filters = Algebra.Build(top.Ratios.Length, rows.Length, (i, j) => top.Filters[i, j] / Math.Sqrt(Math.Max(0.1, 1 - top.Ratios[i])));
+        var unlocked = Array.ConvertAll(top.Ratios, ratio => Math.Sqrt(Math.Max(LeastUnlockedShare, 1 - ratio)));
+        var filters = Algebra.Build(top.Ratios.Length, rows.Length, (i, j) => top.Filters[i, j] / unlocked[i]);
         var mixtures = Algebra.Mix(filters, rows);
-        return new(Score(mixtures, Algebra.Mix(filters, mean), before), mixtures[0], lag / rate, top.Ratios[0] - ((double)rows.Length / beats.Length / 4));
+        var score = Score(mixtures, Algebra.Mix(filters, mean), before);
+        var chanceShare = (double)rows.Length / beats.Length / 4;
+        return new(score, mixtures[0], lag / rate, top.Ratios[0] - chanceShare);
     }
 
     /// <param name="expected">Where another source puts the BCG's peaks.</param>
@@ -191,7 +270,8 @@ internal sealed class BcgMatcher
     {
         float[] helped = [.. score];
         var reach = Samples(BeatSeries.MatchSeconds);
-        foreach (var index in expected.Select(time => Samples(time - start)).Where(index => index >= 0 && index < score.Length))
+        var places = expected.Select(time => Samples(time - start));
+        foreach (var index in places.Where(index => index >= 0 && index < score.Length))
         {
             helped[Peaks.Highest(score, index - reach, index + reach + 1)] += SourceBonus;
         }
@@ -206,23 +286,29 @@ internal sealed class BcgMatcher
         var periods = BeatSeries.LocalPeriods(beats);
         for (var i = beats.Count - 2; i >= 1; i--)
         {
-            if (beats[i + 1] - beats[i - 1] < 1.25 * periods[i] && helped[(int)beats[i]] < Math.Min(helped[(int)beats[i - 1]], helped[(int)beats[i + 1]]))
+            var isWeakest = helped[(int)beats[i]] < Math.Min(helped[(int)beats[i - 1]], helped[(int)beats[i + 1]]);
+            if (isWeakest && beats[i + 1] - beats[i - 1] < SplitPeriods * periods[i])
             {
                 beats.RemoveAt(i);
             }
         }
 
-        periods = BeatSeries.LocalPeriods(beats);
-        var due = Stats.Steps(beats).Index().Where(gap => gap.Item > BeatSeries.GapRatio * periods[gap.Index]).SelectMany(gap =>
-        {
-            var count = Numbers.Round(gap.Item / periods[gap.Index]);
-            var slack = (int)(0.15 * periods[gap.Index]);
-            return Enumerable.Range(1, count - 1).Select(k => (int)(beats[gap.Index] + (k * gap.Item / count))).Select(at => Peaks.Highest(helped, at - slack, at + slack));
-        }).Where(peak => helped[peak] > DueScore);
-        return [.. beats.Select(beat => (int)beat).Concat(due).Order().Select(peak => start + (Peaks.Refine(score, peak) / rate))];
+        var missed = BeatSeries
+            .Due(beats)
+            .Select(due =>
+                Peaks.Highest(
+                    helped,
+                    (int)due.At - (int)(DueSlackShare * due.Period),
+                    (int)due.At + (int)(DueSlackShare * due.Period)
+                )
+            );
+        var peaks = beats.Select(beat => (int)beat).Concat(missed.Where(peak => helped[peak] > DueScore));
+        return [.. peaks.Order().Select(peak => start + (Peaks.Refine(score, peak) / rate))];
     }
 
-    /// <param name="Lag">Seconds from the beats that it was learned from to the BCG's peak, where the score peaks.</param>
+    /// <param name="Lag">
+    /// Seconds from the beats that it was learned from to the BCG's peak, where the score peaks.
+    /// </param>
     /// <param name="LockedShare">The share of the best mixture's power that the mean beat explains.</param>
     private sealed record Template(float[] Score, float[] Mixture, double Lag, double LockedShare);
 }

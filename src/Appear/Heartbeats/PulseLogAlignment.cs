@@ -4,23 +4,46 @@ namespace Appear.Heartbeats;
 
 /// <summary>One way to lay a pulse log on the recording's clock, with the beats that it then gives.</summary>
 /// <param name="Start">Seconds from the scan's start to the log's first sample.</param>
-internal sealed record PulseReading(string Path, PhysioLog Log, double SampleRate, double Start, double[] Times, Trace Shown)
+internal sealed record PulseReading(
+    string Path,
+    PhysioLog Log,
+    double SampleRate,
+    double Start,
+    double[] Times,
+    Trace Shown
+)
 {
     public PulseReading Moved(double seconds) =>
-        this with { Start = Start + seconds, Times = [.. Times.Select(time => time + seconds)], Shown = Shown with { Start = Shown.Start + seconds } };
+        this with
+        {
+            Start = Start + seconds,
+            Times = [.. Times.Select(time => time + seconds)],
+            Shown = Shown with { Start = Shown.Start + seconds },
+        };
 }
 
-/// <summary>Works out a log's rate and start from its length, and checks both against the heartbeats seen in the EEG.</summary>
-internal sealed class PulseLogAlignment(double scanStart, double scanSeconds, double[]? bcgBeats, double? givenRate, double? givenStart)
+/// <summary>
+/// Works out a log's rate and start from its length, and checks both against the heartbeats seen in the EEG.
+/// </summary>
+internal sealed class PulseLogAlignment(
+    double scanStart,
+    double scanSeconds,
+    double[]? bcgBeats,
+    double? givenRate,
+    double? givenStart
+)
 {
-    /// <summary>A log of this run puts at least this share of its beats on the BCG's. Another run's stays under a half.</summary>
+    /// <summary>
+    /// A log of this run puts at least this share of its beats on the BCG's. Another run's stays under a half.
+    /// </summary>
     public const double LeastMatch = 0.6;
 
     /// <summary>GE scanners start logging this long before the scan, and stop with it.</summary>
     private const double GeLeadSeconds = 30;
 
     /// <summary>A log is as long as the scan if they differ by less than this, or than the share.</summary>
-    private const double LengthSlackSeconds = 2.5, LengthSlackShare = 0.01;
+    private const double LengthSlackSeconds = 2.5;
+    private const double LengthSlackShare = 0.01;
 
     /// <summary>How far a log may be moved beyond what its length allows.</summary>
     private const double SearchMarginSeconds = 120;
@@ -31,29 +54,40 @@ internal sealed class PulseLogAlignment(double scanStart, double scanSeconds, do
     /// <summary>Of two placings, one is clearly better if it matches this much more.</summary>
     private const double ClearMargin = 0.1;
 
+    /// <summary>At the right sample rate, the log's heart period over the EEG's lies between these.</summary>
+    private const double LeastPeriodRatio = 0.7;
+    private const double MostPeriodRatio = 1.4;
+
     public string Remedy { get; init; } = "Give -PulseOxPath, -PulseOxRate and -PulseOxStart.";
 
     public PulseReading Choose(string[] paths, PhysioKind kind = PhysioKind.Pulse, StepLog? log = null)
     {
         var logs = paths.Select(path => (Path: path, Log: PhysioLog.Read(path, kind))).ToArray();
-        PulseReading[] stated = [.. logs.SelectMany(item => Placings(item.Log).Select(placing => Read(item.Path, item.Log, placing.Rate, placing.Start)))];
+        var stated = (
+            from file in logs
+            from placing in Placings(file.Log)
+            select Read(file.Path, file.Log, placing.Rate, placing.Start)
+        ).ToArray();
         if (bcgBeats is null || givenStart is not null)
         {
             return Unchecked(stated, logs[0].Path, logs[0].Log, log);
         }
 
-        double Match(PulseReading reading) => BeatSeries.Match(reading.Times, bcgBeats, BeatSeries.Delay(reading.Times, bcgBeats, -TravelSeconds, TravelSeconds));
+        double Match(PulseReading reading)
+        {
+            var travel = BeatSeries.Delay(reading.Times, bcgBeats, -TravelSeconds, TravelSeconds);
+            return BeatSeries.Match(reading.Times, bcgBeats, travel);
+        }
+
         var asStated = stated.MaxBy(Match);
         if (asStated is not null && Match(asStated) > 1 - ClearMargin)
         {
             return asStated;
         }
 
-        var moved = logs.SelectMany(item => Rates(item.Log).Where(rate => item.Log.Values.Length / rate >= scanSeconds / 2).Select(rate => Read(item.Path, item.Log, rate, 0)))
-            .Where(reading => reading.Times.Length >= BeatSeries.LeastBeats && BeatSeries.Period(reading.Times) / BeatSeries.Period(bcgBeats) is > 0.7 and < 1.4)
-            .Select(reading => reading.Moved(BeatSeries.Delay(reading.Times, bcgBeats, Math.Min(0, scanSeconds - reading.Shown.Duration) - SearchMarginSeconds, Math.Max(0, scanSeconds - reading.Shown.Duration) + SearchMarginSeconds)))
-            .MaxBy(Match);
-        double statedMatch = asStated is null ? 0 : Match(asStated), movedMatch = moved is null ? 0 : Match(moved);
+        var moved = logs.SelectMany(file => Slid(file.Path, file.Log, bcgBeats)).MaxBy(Match);
+        var statedMatch = asStated is null ? 0 : Match(asStated);
+        var movedMatch = moved is null ? 0 : Match(moved);
         if (statedMatch >= LeastMatch && statedMatch > movedMatch - ClearMargin)
         {
             return asStated!;
@@ -61,27 +95,68 @@ internal sealed class PulseLogAlignment(double scanStart, double scanSeconds, do
 
         if (movedMatch < LeastMatch)
         {
+            var best = Math.Max(statedMatch, movedMatch);
+            var names = string.Join(" or ", paths.Select(Path.GetFileName));
             throw new AppearException(
                 ErrorId.PulseLogMismatch,
-                Invariant($"At no offset do more than {Math.Max(statedMatch, movedMatch):P0} of the beats in {string.Join(" or ", paths.Select(Path.GetFileName))} meet those in the EEG, so the log is from another run or too noisy."),
-                "Give this run's log with -PulseOxPath, check -PulseOxRate, or use -Ecg or -FromEeg.");
+                Invariant($"At no offset do more than {best:P0} of the beats in {names} meet those in the EEG, ")
+                    + "so the log is from another run or too noisy.",
+                "Give this run's log with -PulseOxPath, check -PulseOxRate, or use -Ecg or -FromEeg."
+            );
         }
 
-        log?.Warn(Invariant($"{Path.GetFileName(moved!.Path)} fits the EEG's heartbeats when it starts {Math.Abs(moved.Start):0.00} s {(moved.Start < 0 ? "before" : "after")} the scan, and is placed there."));
-        return moved!;
+        var offset = Invariant($"{Math.Abs(moved!.Start):0.00} s {(moved.Start < 0 ? "before" : "after")} the scan");
+        log?.Warn(
+            $"{Path.GetFileName(moved.Path)} fits the EEG's heartbeats when it starts {offset}, and is placed there."
+        );
+        return moved;
+    }
+
+    /// <summary>The log at each rate that could be right, moved to where most of its beats meet the EEG's.</summary>
+    private IEnumerable<PulseReading> Slid(string path, PhysioLog log, double[] reference)
+    {
+        foreach (var rate in Rates(log).Where(rate => log.Values.Length / rate >= scanSeconds / 2))
+        {
+            var reading = Read(path, log, rate, 0);
+            if (reading.Times.Length < BeatSeries.LeastBeats)
+            {
+                continue;
+            }
+
+            var periodRatio = BeatSeries.Period(reading.Times) / BeatSeries.Period(reference);
+            if (periodRatio is > LeastPeriodRatio and < MostPeriodRatio)
+            {
+                var room = scanSeconds - reading.Shown.Duration;
+                var least = Math.Min(0, room) - SearchMarginSeconds;
+                var most = Math.Max(0, room) + SearchMarginSeconds;
+                yield return reading.Moved(BeatSeries.Delay(reading.Times, reference, least, most));
+            }
+        }
     }
 
     private PulseReading Unchecked(PulseReading[] stated, string path, PhysioLog first, StepLog? log)
     {
-        PulseReading[] distinct = [.. stated.DistinctBy(reading => (reading.Path, reading.SampleRate, Math.Round(reading.Start - stated[0].Start)))];
-        if (distinct.Length != 1)
+        if (stated.Length == 0)
         {
+            var cause =
+                Invariant($"The {first.Values.Length} samples of {Path.GetFileName(path)} fit the {scanSeconds:0.#} ")
+                + "s scan at no usual rate.";
+            throw new AppearException(ErrorId.PulseLogAmbiguous, cause, Remedy);
+        }
+
+        var distinct = stated
+            .DistinctBy(reading => (reading.Path, reading.SampleRate, Math.Round(reading.Start - stated[0].Start)))
+            .ToArray();
+        if (distinct.Length > 1)
+        {
+            var readings = distinct.Select(reading =>
+                Invariant($"{Path.GetFileName(reading.Path)} at {reading.SampleRate} Hz from {reading.Start:0.#} s")
+            );
             throw new AppearException(
                 ErrorId.PulseLogAmbiguous,
-                distinct.Length == 0
-                    ? Invariant($"The {first.Values.Length} samples of {Path.GetFileName(path)} fit the {scanSeconds:0.#} s scan at no usual rate.")
-                    : $"The log could be {string.Join(" or ", distinct.Select(reading => Invariant($"{Path.GetFileName(reading.Path)} at {reading.SampleRate} Hz from {reading.Start:0.#} s")))}.",
-                Remedy);
+                $"The log could be {string.Join(" or ", readings)}.",
+                Remedy
+            );
         }
 
         if (bcgBeats is null)
@@ -94,32 +169,51 @@ internal sealed class PulseLogAlignment(double scanStart, double scanSeconds, do
 
     private double[] Rates(PhysioLog log) => (givenRate ?? log.SampleRate) is { } rate ? [rate] : PhysioLog.UsualRates;
 
-    /// <summary>What the file and its length say. A log that was stopped with the scan began as much earlier as it is longer.</summary>
+    /// <summary>
+    /// What the file and its length say. A log that was stopped with the scan began as much earlier as it is longer.
+    /// </summary>
     private IEnumerable<(double Rate, double Start)> Placings(PhysioLog log)
     {
-        var slack = Math.Max(LengthSlackSeconds, LengthSlackShare * scanSeconds);
         var rates = Rates(log);
-        foreach (var rate in rates)
+        return rates.SelectMany(rate =>
+            Starts(log, rate, isOnlyRate: rates.Length == 1).Select(start => (rate, start))
+        );
+    }
+
+    private double[] Starts(PhysioLog log, double rate, bool isOnlyRate)
+    {
+        var slack = Math.Max(LengthSlackSeconds, LengthSlackShare * scanSeconds);
+        var extra = (log.Values.Length / rate) - scanSeconds;
+        bool IsLongerBy(double seconds) => Math.Abs(extra - seconds) <= slack;
+
+        if (givenStart is { } given)
         {
-            var extra = (log.Values.Length / rate) - scanSeconds;
-            double[] starts = givenStart is { } given ? (rates.Length == 1 || Math.Abs(extra + given) <= slack || Math.Abs(extra) <= slack ? [given] : [])
-                : log.Starts.Length > 0 ? log.Starts
-                : Math.Abs(extra) <= slack ? [0]
-                : Math.Abs(extra - GeLeadSeconds) <= slack ? [-extra]
-                : [];
-            foreach (var start in starts)
-            {
-                yield return (rate, start);
-            }
+            return isOnlyRate || IsLongerBy(-given) || IsLongerBy(0) ? [given] : [];
         }
+
+        if (log.Starts.Length > 0)
+        {
+            return log.Starts;
+        }
+
+        if (IsLongerBy(0))
+        {
+            return [0];
+        }
+
+        return IsLongerBy(GeLeadSeconds) ? [-extra] : [];
     }
 
     private PulseReading Read(string path, PhysioLog log, double rate, double start)
     {
         var trace = new Trace(log.Values, rate, scanStart + start);
-        var (times, shown) = log.IsBeatFlags
-            ? ([.. Vectors.Runs(log.Values.Length, i => log.Values[i] == 1).Select(run => trace.TimeOf(run.From))], trace)
-            : PulseDetector.Find(trace);
+        if (log.IsBeatFlags)
+        {
+            var flags = Vectors.Runs(log.Values.Length, i => log.Values[i] == 1);
+            return new(path, log, rate, start, [.. flags.Select(run => trace.TimeOf(run.From))], trace);
+        }
+
+        var (times, shown) = PulseDetector.Find(trace);
         return new(path, log, rate, start, times, shown);
     }
 }

@@ -10,8 +10,12 @@ internal sealed record IcaFit() : Stage(Name)
     /// <summary>Adaptive fits on data high-passed here, since drift costs components (Winkler et al. 2015).</summary>
     private const double FitHighPassHertz = 0.5;
 
-    /// <summary>Adaptive thins the samples, whose neighbours say nearly the same, down to this many or this many for each weight.</summary>
-    private const int EnoughSamples = 25_000, EnoughSamplesPerWeight = 25;
+    /// <summary>
+    /// Adaptive thins the samples, whose neighbours say nearly the same, down to this many or this many for each
+    /// weight.
+    /// </summary>
+    private const int EnoughSamples = 25_000;
+    private const int EnoughSamplesPerWeight = 25;
 
     /// <summary>With fewer samples than this for each weight, ICA is warned of; with fewer than one, refused.</summary>
     private const int FewSamplesPerWeight = 10;
@@ -32,7 +36,8 @@ internal sealed record IcaFit() : Stage(Name)
     public static float[][] Sources(EegRecording recording, int[]? components = null)
     {
         var ica = recording.Ica ?? throw Require.Stage("ICA", Name);
-        return Algebra.Mix(components is null ? ica.Unmixing : ica.Unmixing.Rows(components), recording.Samples.Rows().At(recording.ChannelIndices(ica.Channels)));
+        var unmixing = components is null ? ica.Unmixing : ica.Unmixing.Rows(components);
+        return Algebra.Mix(unmixing, recording.Samples.Rows().At(recording.ChannelIndices(ica.Channels)));
     }
 
     public override void Validate()
@@ -49,27 +54,32 @@ internal sealed record IcaFit() : Stage(Name)
     {
         if (input.Components.Any(component => component is { IsFlagged: true, IsRemoved: false }))
         {
-            log.Warn("The flagged components of the earlier ICA were not removed, and their labels are dropped. Remove-ArtifactComponent removes them.");
+            log.Warn(
+                "The flagged components of the earlier ICA were not removed, and their labels are dropped. "
+                    + "Remove-ArtifactComponent removes them."
+            );
         }
 
         var bad = BadChannelFinder.Find(input, includeNoisy: Method == Method.Adaptive);
         if (bad.Length > 0)
         {
-            log.Warn($"Left out of ICA, and so not cleaned by it: {string.Join(", ", bad.Select(channel => $"{channel.Name} ({channel.Reason})"))}. Repair-EegChannel can interpolate them.");
+            var names = string.Join(", ", bad.Select(channel => $"{channel.Name} ({channel.Reason})"));
+            log.Warn($"Left out of ICA, and so not cleaned by it: {names}. Repair-EegChannel can interpolate them.");
         }
 
-        input = input with { BadChannels = [.. input.BadChannels.Where(known => bad.All(found => found.Name != known.Name)), .. bad] };
+        var known = input.BadChannels.Where(old => bad.All(found => found.Name != old.Name));
+        input = input with { BadChannels = [.. known, .. bad] };
         var channels = input.GoodEegChannels;
         var samples = Samples(input, input.WorkingRows().At(channels));
         var (whitening, colouring) = Algebra.Whiten(Algebra.Products(samples), ComponentCount ?? int.MaxValue)
-            ?? throw new AppearException(ErrorId.NotEnoughData, "The EEG is flat outside its bad intervals.", "Check the recording.");
-        int rank = whitening.RowCount, count = samples[0].Length;
-        if (count < FewSamplesPerWeight * rank * rank)
-        {
-            var cause = Invariant($"{count} samples are few for {rank} components.");
-            log.Warn(count >= rank * rank ? $"{cause} A lower -ComponentCount would be more reliable."
-                : throw new AppearException(ErrorId.NotEnoughData, cause, "Use a longer run, or a lower -ComponentCount."));
-        }
+            ?? throw new AppearException(
+                ErrorId.NotEnoughData,
+                "The EEG is flat outside its bad intervals.",
+                "Check the recording."
+            );
+        var rank = whitening.RowCount;
+        var count = samples[0].Length;
+        RequireEnough(count, rank, log);
 
         var whitened = Algebra.Mix(whitening, samples);
         var (rotation, gradients) = Infomax.Solve(whitened, Seed, Tolerance, MaxIterations);
@@ -87,21 +97,45 @@ internal sealed record IcaFit() : Stage(Name)
         log.Infer("Converged", ica.Converged);
         if (!ica.Converged)
         {
-            log.Warn(Invariant($"ICA stopped after {ica.Iterations} iterations with a gradient of {gradients[^1]:G2}, above -Tolerance {Tolerance}. Raise -MaxIterations."));
+            log.Warn(
+                Invariant($"ICA stopped after {ica.Iterations} iterations with a gradient of ")
+                    + Invariant($"{gradients[^1]:G2}, above -Tolerance {Tolerance}. Raise -MaxIterations.")
+            );
         }
 
-        return input with { Ica = ica, Components = [], MotionComponents = null };
+        return input with
+        {
+            Ica = ica,
+            Components = [],
+            MotionComponents = null,
+        };
+    }
+
+    private static void RequireEnough(int count, int rank, StepLog log)
+    {
+        var cause = Invariant($"{count} samples are few for {rank} components.");
+        if (count < rank * rank)
+        {
+            throw new AppearException(ErrorId.NotEnoughData, cause, "Use a longer run, or a lower -ComponentCount.");
+        }
+
+        if (count < FewSamplesPerWeight * rank * rank)
+        {
+            log.Warn($"{cause} A lower -ComponentCount would be more reliable.");
+        }
     }
 
     /// <summary>Largest component first, each with the peak of its map positive.</summary>
     private static (Matrix Unmixing, Matrix Mixing) Ordered(Matrix rotation, Matrix whitening, Matrix colouring)
     {
-        Matrix unmixing = rotation * whitening, mixing = colouring * rotation.Inverse();
+        Matrix unmixing = rotation * whitening;
+        Matrix mixing = colouring * rotation.Inverse();
         int[] order = [.. Vectors.Indices(rotation.RowCount).OrderByDescending(k => mixing.Column(k).L2Norm())];
         var signs = Array.ConvertAll(order, k => Math.Sign(mixing[mixing.Column(k).AbsoluteMaximumIndex(), k]));
         return (
             Algebra.Build(unmixing.RowCount, unmixing.ColumnCount, (k, j) => signs[k] * unmixing[order[k], j]),
-            Algebra.Build(mixing.RowCount, mixing.ColumnCount, (i, k) => signs[k] * mixing[i, order[k]]));
+            Algebra.Build(mixing.RowCount, mixing.ColumnCount, (i, k) => signs[k] * mixing[i, order[k]])
+        );
     }
 
     private float[][] Samples(EegRecording input, float[][] rows)
@@ -110,16 +144,27 @@ internal sealed record IcaFit() : Stage(Name)
         var total = stretches.Sum(stretch => stretch.To - stretch.From);
         if (total < input.SampleRate)
         {
-            throw new AppearException(ErrorId.NotEnoughData, "Less than a second of the run lies outside its bad intervals.", "Add -IncludeBadIntervals, or check the recording.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                "Less than a second of the run lies outside its bad intervals.",
+                "Add -IncludeBadIntervals, or check the recording."
+            );
         }
 
-        var stride = Method == Method.Published ? 1 : Math.Max(1, total / Math.Max(EnoughSamples, EnoughSamplesPerWeight * rows.Length * rows.Length));
-        rows = Method == Method.Adaptive && input.PassBand.Low < FitHighPassHertz ? new ZeroPhaseFilter(input.SampleRate).Pass(FitHighPassHertz, double.PositiveInfinity).Apply(rows) : rows;
-        return Work.Map(rows.Length, row =>
+        var enough = Math.Max(EnoughSamples, EnoughSamplesPerWeight * rows.Length * rows.Length);
+        var stride = Method == Method.Published ? 1 : Math.Max(1, total / enough);
+        if (Method == Method.Adaptive && input.PassBand.Low < FitHighPassHertz)
+        {
+            rows = new ZeroPhaseFilter(input.SampleRate).Pass(FitHighPassHertz, double.PositiveInfinity).Apply(rows);
+        }
+
+        float[] Centred(int row)
         {
             var joined = Epochs.Join(rows[row], stretches, stride);
             Vectors.Scale(joined, 1, -Stats.Mean(joined));
             return joined;
-        });
+        }
+
+        return Work.Map(rows.Length, Centred);
     }
 }

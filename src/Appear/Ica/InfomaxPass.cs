@@ -3,25 +3,35 @@ using System.Runtime.CompilerServices;
 
 namespace Appear.Ica;
 
-/// <summary>The means over all samples that extended Infomax needs at one unmixing matrix, with y = W x and t = tanh y.</summary>
+/// <summary>
+/// The means over all samples that extended Infomax needs at one unmixing matrix, with y = W x and t = tanh y.
+/// </summary>
 /// <param name="Score">E[tᵢ yⱼ]</param>
 /// <param name="Curvature">E[(1 − tᵢ²) yⱼ²], where it was asked for</param>
 /// <param name="LogCosh">E[log cosh yᵢ]</param>
 /// <param name="Slope">E[1 − tᵢ²]</param>
 internal sealed record InfomaxPass(Matrix Score, Matrix? Curvature, double[] LogCosh, double[] Slope)
 {
-    /// <summary>A product of this many factors from 1 to 2 still fits a float, so one logarithm serves them all.</summary>
+    /// <summary>
+    /// A product of this many factors from 1 to 2 still fits a float, so one logarithm serves them all.
+    /// </summary>
     private const int FactorsPerLogarithm = 100;
 
     /// <param name="tiles">The whitened samples; the zeros that pad the last tile add nothing to any sum.</param>
     public static InfomaxPass Over(float[][] tiles, int samples, Matrix unmixing, bool withCurvature)
     {
-        int n = unmixing.RowCount, rows = Tiles.Padded(n), square = rows * rows, size = rows * Tiles.Width;
+        var n = unmixing.RowCount;
+        var rows = Tiles.Padded(n);
+        var square = rows * rows;
+        var size = rows * Tiles.Width;
         var weights = Tiles.Weights(unmixing);
-        var sums = Algebra.SumOverTiles(tiles.Length, (2 * square) + (2 * rows), (tile, partial) =>
+
+        // The sums lie end to end: score, curvature, log cosh, t².
+        void AddTile(int tile, double[] partial)
         {
             using var scratch = new Scratch<float>(2 * size);
-            Span<float> y = scratch.Span[..size], t = scratch.Span[size..];
+            Span<float> y = scratch.Span[..size];
+            Span<float> t = scratch.Span[size..];
             Tiles.Multiply(weights, n, tiles[tile], y);
             for (var row = 0; row < rows; row++)
             {
@@ -31,44 +41,55 @@ internal sealed record InfomaxPass(Matrix Score, Matrix? Curvature, double[] Log
             Tiles.AddProducts(t, y, partial);
             for (var row = 0; row < rows; row++)
             {
-                partial[(2 * square) + rows + row] += Square(y.Slice(row * Tiles.Width, Tiles.Width), t[(row * Tiles.Width)..]);
+                partial[(2 * square) + rows + row] += Square(
+                    y.Slice(row * Tiles.Width, Tiles.Width),
+                    t[(row * Tiles.Width)..]
+                );
             }
 
             if (withCurvature)
             {
                 Tiles.AddProducts(t, y, partial.AsSpan(square));
             }
-        });
+        }
+
+        var sums = Algebra.SumOverTiles(tiles.Length, (2 * square) + (2 * rows), AddTile);
         return new(
             Algebra.Build(n, n, (i, j) => sums[(i * rows) + j] / samples),
             withCurvature ? Algebra.Build(n, n, (i, j) => sums[square + (i * rows) + j] / samples) : null,
             Vectors.Table(n, i => sums[(2 * square) + i] / samples),
-            Vectors.Table(n, i => 1 - (sums[(2 * square) + rows + i] / samples)));
+            Vectors.Table(n, i => 1 - (sums[(2 * square) + rows + i] / samples))
+        );
     }
 
-    /// <summary>Writes tanh y and gives Σ log cosh y. Both come from e = exp(−2|y|), which is far cheaper than a library's tanh.</summary>
+    /// <summary>
+    /// Writes tanh y and gives Σ log cosh y. Both come from e = exp(−2|y|), which is far cheaper than a library's tanh.
+    /// </summary>
     [MethodImpl(Vectors.Hot)]
     internal static double Tanh(ReadOnlySpan<float> values, Span<float> tanh)
     {
         var y = values.Lanes();
         var t = tanh.Lanes();
         var total = -values.Length * Math.Log(2);
-        for (var i = 0; i < y.Length;)
+        for (var i = 0; i < y.Length; )
         {
-            Vector<float> magnitudes = default, product = Vector<float>.One;
+            Vector<float> magnitudes = default;
+            Vector<float> product = Vector<float>.One;
             for (var end = Math.Min(y.Length, i + FactorsPerLogarithm); i < end; i++)
             {
                 var magnitude = Vector.Abs(y[i]);
                 var e = Exp2(Vector.MaxNative(magnitude * (-2 / MathF.Log(2)), new(-100f)));
-                t[i] = ((Vector<float>.One - e) / (Vector<float>.One + e)) | (y[i] & new Vector<float>(-0f));
+                var signBit = y[i] & new Vector<float>(-0f);
+                t[i] = ((Vector<float>.One - e) / (Vector<float>.One + e)) | signBit;
                 magnitudes += magnitude;
                 product *= Vector<float>.One + e;
             }
 
             for (var lane = 0; lane < Vector<float>.Count; lane += 4)
             {
-                total += (double)magnitudes[lane] + magnitudes[lane + 1] + magnitudes[lane + 2] + magnitudes[lane + 3]
-                    + Math.Log((double)product[lane] * product[lane + 1] * product[lane + 2] * product[lane + 3]);
+                var sum = (double)magnitudes[lane] + magnitudes[lane + 1] + magnitudes[lane + 2] + magnitudes[lane + 3];
+                var factors = (double)product[lane] * product[lane + 1] * product[lane + 2] * product[lane + 3];
+                total += sum + Math.Log(factors);
             }
         }
 
@@ -94,13 +115,15 @@ internal sealed record InfomaxPass(Matrix Score, Matrix? Curvature, double[] Log
     [MethodImpl(Vectors.Hot)]
     private static double Square(Span<float> values, Span<float> tanh)
     {
-        Span<Vector<float>> y = values.Lanes(), t = tanh.Lanes();
+        Span<Vector<float>> y = values.Lanes();
+        Span<Vector<float>> t = tanh.Lanes();
         var sum = Vector<float>.Zero;
         for (var i = 0; i < y.Length; i++)
         {
             var square = t[i] * t[i];
             sum += square;
-            (y[i], t[i]) = (y[i] * y[i], Vector<float>.One - square);
+            y[i] = y[i] * y[i];
+            t[i] = Vector<float>.One - square;
         }
 
         return Vector.Sum(sum);

@@ -1,9 +1,3 @@
-using Appear.Components;
-using Appear.Gradient;
-using Appear.Heartbeats;
-using Appear.Ica;
-using Appear.Vigilance;
-
 namespace Appear.Analysis;
 
 public enum QualityVerdict
@@ -60,7 +54,9 @@ public sealed record EegQuality
 
     /// <summary>The numeric properties.</summary>
     internal static IEnumerable<System.Reflection.PropertyInfo> Measures =>
-        typeof(EegQuality).GetProperties().Where(property => property.PropertyType != typeof(string) && !property.PropertyType.IsEnum);
+        typeof(EegQuality)
+            .GetProperties()
+            .Where(property => property.PropertyType != typeof(string) && !property.PropertyType.IsEnum);
 
     internal IReadOnlyList<string> Findings { get; init; } = [];
 }

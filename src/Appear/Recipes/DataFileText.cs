@@ -9,17 +9,35 @@ internal static class DataFileText
     /// <summary>PowerShell ends a string at any of these.</summary>
     private const string Quotes = "'‘’‚‛";
 
-    public static string Of(Json values) => $"@{{\n{string.Concat(values.Select(pair => $"    {pair.Key} = {Block(pair.Value)}\n"))}}}\n";
-
-    private static string Block(object? value) => value is object?[] items ? $"@(\n{string.Concat(items.Select(item => $"        {Inline(item)}\n"))}    )" : Inline(value);
-
-    private static string Inline(object? value) => value switch
+    public static string Of(Json values)
     {
-        Json table => table.Count == 0 ? "@{}" : $"@{{ {string.Join("; ", table.Select(pair => $"{pair.Key} = {Inline(pair.Value)}"))} }}",
-        string text => $"'{string.Concat(text.Select(letter => new string(letter, Quotes.Contains(letter, StringComparison.Ordinal) ? 2 : 1)))}'",
-        IEnumerable items => $"@({string.Join(", ", items.Cast<object>().Select(Inline))})",
-        bool flag => flag ? "$true" : "$false",
-        double number => Numbers.Exact(number),
-        _ => OptionValues.Display(value),
-    };
+        var lines = values.Select(pair => $"    {pair.Key} = {Block(pair.Value)}\n");
+        return "@{\n" + string.Concat(lines) + "}\n";
+    }
+
+    private static string Block(object? value)
+    {
+        if (value is not object?[] items)
+        {
+            return Inline(value);
+        }
+
+        var lines = items.Select(item => $"        {Inline(item)}\n");
+        return "@(\n" + string.Concat(lines) + "    )";
+    }
+
+    private static string Doubled(char letter) =>
+        new(letter, Quotes.Contains(letter, StringComparison.Ordinal) ? 2 : 1);
+
+    private static string Inline(object? value) =>
+        value switch
+        {
+            Json { Count: 0 } => "@{}",
+            Json table => "@{ " + string.Join("; ", table.Select(pair => $"{pair.Key} = {Inline(pair.Value)}")) + " }",
+            string text => $"'{string.Concat(text.Select(Doubled))}'",
+            IEnumerable items => $"@({string.Join(", ", items.Cast<object>().Select(Inline))})",
+            bool flag => flag ? "$true" : "$false",
+            double number => Numbers.Exact(number),
+            _ => OptionValues.Display(value),
+        };
 }

@@ -1,16 +1,32 @@
 using Appear.Analysis;
-using Appear.Bcg;
-using Appear.Components;
-using Appear.Editing;
-using Appear.Exports;
-using Appear.Fmri;
 using Appear.Formats;
-using Appear.Gradient;
-using Appear.Gradient.Timing;
-using Appear.Heartbeats;
-using Appear.Ica;
 
 namespace Appear.Recipes;
 
 /// <summary>Bounds on one property of <see cref="EegQuality"/>.</summary>
-public sealed record QualityLimit(string Measure, double? Minimum, double? Maximum);
+public sealed record QualityLimit(string Measure, double? Minimum, double? Maximum)
+{
+    internal Json Bounds()
+    {
+        var both = new Json { ["Minimum"] = Minimum, ["Maximum"] = Maximum };
+        return Json.From(both.Where(bound => bound.Value is not null));
+    }
+
+    /// <summary>How a run misses this limit, if it does. A measure that could not be taken misses it.</summary>
+    internal string? Breach(EegQuality quality)
+    {
+        if (typeof(EegQuality).GetProperty(Measure)!.GetValue(quality) is not { } found)
+        {
+            return $"{Measure} of {quality.Name} could not be measured.";
+        }
+
+        var value = Convert.ToDouble(found, null);
+        var statement = $"{Measure} of {quality.Name} is {Numbers.Short(value)}";
+        if (value < Minimum)
+        {
+            return Invariant($"{statement}, under {Minimum}.");
+        }
+
+        return value > Maximum ? Invariant($"{statement}, over {Maximum}.") : null;
+    }
+}

@@ -1,14 +1,7 @@
-using Appear.Analysis;
-using Appear.Bcg;
 using Appear.Components;
-using Appear.Editing;
 using Appear.Exports;
-using Appear.Fmri;
 using Appear.Formats;
-using Appear.Gradient;
-using Appear.Gradient.Timing;
 using Appear.Heartbeats;
-using Appear.Ica;
 
 namespace Appear.Recipes;
 
@@ -29,7 +22,15 @@ public sealed class RecipeStep
     internal StepOptions Options { get; }
 
     /// <summary>Whether it names one run's components, beats or files.</summary>
-    internal bool IsForOneRun => Options is ComponentOverride or HeartbeatFinder { Time: not null } or HeartbeatFinder { PulseOxPath: not null } or FmriCorrection { BoldPath: not null };
+    internal bool IsForOneRun =>
+        Options
+            is ComponentOverride
+                or HeartbeatFinder { Time: not null }
+                or HeartbeatFinder { PulseOxPath: not null }
+                or FmriCorrection { BoldPath: not null };
 
-    public override string ToString() => string.Join(' ', Parameters.Select(pair => pair.Value is true ? $"-{pair.Key}" : $"-{pair.Key} {OptionValues.Display(pair.Value)}").Prepend(Name));
+    public override string ToString() => string.Join(' ', Parameters.Select(AsTyped).Prepend(Name));
+
+    private static string AsTyped(KeyValuePair<string, object?> parameter) =>
+        parameter.Value is true ? $"-{parameter.Key}" : $"-{parameter.Key} {OptionValues.Display(parameter.Value)}";
 }

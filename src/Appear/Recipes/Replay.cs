@@ -1,4 +1,3 @@
-using Appear.Exports;
 using Appear.Formats;
 
 namespace Appear.Recipes;
@@ -6,7 +5,12 @@ namespace Appear.Recipes;
 /// <summary>Runs again what a provenance file records, once its inputs are proved to be the same.</summary>
 internal static class Replay
 {
-    public static (string Source, List<ScanOutcome> Outcomes) Run(string path, string destination, bool force, StepLog log)
+    public static (string Source, List<ScanOutcome> Outcomes) Run(
+        string path,
+        string destination,
+        bool force,
+        StepLog log
+    )
     {
         var provenance = Provenance.Read(path);
         var source = provenance.Text("source") ?? throw InputFiles.Invalid(path, "It names no source.");
@@ -15,16 +19,25 @@ internal static class Replay
             var file = new InputFile(InputFiles.Existing(input.Text("path") ?? ""));
             if (file.Sha256 != input.Text("sha256"))
             {
-                throw new AppearException(ErrorId.FileChanged, $"This is not the file that {path} records: its SHA-256 differs.", "Restore it, or run the same steps on it with -Recipe and that provenance file.", file.Path);
+                throw new AppearException(
+                    ErrorId.FileChanged,
+                    $"This is not the file that {path} records: its SHA-256 differs.",
+                    "Restore it, or run the same steps on it with -Recipe and that provenance file.",
+                    file.Path
+                );
             }
         }
 
-        if ((provenance.Text("moduleVersion"), provenance.Text("platform")) != (Provenance.ModuleVersion, Provenance.Platform))
+        var made = $"{provenance.Text("moduleVersion")} on {provenance.Text("platform")}";
+        var here = $"{Provenance.ModuleVersion} on {Provenance.Platform}";
+        if (made != here)
         {
-            log.Warn($"It was made by Appear {provenance.Text("moduleVersion")} on {provenance.Text("platform")}; this is {Provenance.ModuleVersion} on {Provenance.Platform}, so the bytes may differ.");
+            log.Warn($"It was made by Appear {made}; this is {here}, so the bytes may differ.");
         }
 
-        var run = new RecipeRun(AppearRecipe.FromProvenance(provenance, path), destination, destination, (_, inputs) => new(force, inputs.Append(path)), log) { OnlyScan = provenance.Text("name") };
+        var recipe = AppearRecipe.FromProvenance(provenance, path);
+        OutputFiles Open(string main, IEnumerable<string> inputs) => new(force, inputs.Append(path));
+        var run = new RecipeRun(recipe, destination, destination, Open, log) { OnlyScan = provenance.Text("name") };
         return (source, run.Run(source));
     }
 }

@@ -32,10 +32,15 @@ public sealed record Position(double X, double Y, double Z)
     }
 
     /// <summary>Null for the origin or a missing value, which is how files say "no position".</summary>
-    internal static Position? Towards(double x, double y, double z) =>
-        Math.Sqrt((x * x) + (y * y) + (z * z)) is > 0 and < double.PositiveInfinity and var length ? new(x / length, y / length, z / length) : null;
+    internal static Position? Towards(double x, double y, double z)
+    {
+        var length = Math.Sqrt((x * x) + (y * y) + (z * z));
+        return length is > 0 and < double.PositiveInfinity ? new(x / length, y / length, z / length) : null;
+    }
 
-    /// <summary>BrainVision's angles: theta from the vertex, negative on the left; phi from the right ear towards the nose.</summary>
+    /// <summary>
+    /// BrainVision's angles: theta from the vertex, negative on the left; phi from the right ear towards the nose.
+    /// </summary>
     internal static Position FromThetaPhi(double theta, double phi) => FromAngles(theta, 90 - phi);
 
     internal double Dot(Position other) => (X * other.X) + (Y * other.Y) + (Z * other.Z);
@@ -49,27 +54,35 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
     internal const string Microvolts = "µV";
 
     /// <summary>Whether induction in the scanner reaches this channel.</summary>
-    internal bool IsElectrode => Unit == Microvolts && Kind is not (ChannelKind.Trigger or ChannelKind.Pulse or ChannelKind.Respiration);
+    internal bool IsElectrode =>
+        Unit == Microvolts && Kind is not (ChannelKind.Trigger or ChannelKind.Pulse or ChannelKind.Respiration);
 
     public override string ToString() => Name;
 
     /// <summary>Null for a unit that is no voltage. A missing unit means microvolts.</summary>
-    internal static double? MicrovoltsPer(string unit) => unit.Trim() switch
-    {
-        "" or "µV" or "μV" or "uV" or "uv" or "UV" or "µv" or "microV" or "ÂµV" or "\uFFFDV" => 1,
-        "nV" or "nv" => 1e-3,
-        "mV" or "mv" => 1e3,
-        "V" or "v" => 1e6,
-        _ => null,
-    };
+    internal static double? MicrovoltsPer(string unit) =>
+        unit.Trim() switch
+        {
+            "" or "µV" or "μV" or "uV" or "uv" or "UV" or "µv" or "microV" or "ÂµV" or "\uFFFDV" => 1,
+            "nV" or "nv" => 1e-3,
+            "mV" or "mv" => 1e3,
+            "V" or "v" => 1e6,
+            _ => null,
+        };
 
-    /// <summary>Gives each channel of a file a unique name, its kind and, failing one of its own, a 10-5 position.</summary>
-    internal static Channel[] Describe(IReadOnlyList<(string Name, string Unit, Position? Position)> found, Action<string> warn)
+    /// <summary>
+    /// Gives each channel of a file a unique name, its kind and, failing one of its own, a 10-5 position.
+    /// </summary>
+    internal static Channel[] Describe(
+        IReadOnlyList<(string Name, string Unit, Position? Position)> found,
+        Action<string> warn
+    )
     {
         var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        var channels = found.Select((channel, index) =>
+        var channels = new Channel[found.Count];
+        foreach (var (index, (given, unit, position)) in found.Index())
         {
-            var stem = string.IsNullOrWhiteSpace(channel.Name) ? Invariant($"Ch{index + 1}") : channel.Name.Trim();
+            var stem = string.IsNullOrWhiteSpace(given) ? Invariant($"Ch{index + 1}") : given.Trim();
             var name = stem;
             for (var copy = 2; !taken.Add(name); copy++)
             {
@@ -81,10 +94,11 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
                 warn($"A second channel named {stem} is called {name} here.");
             }
 
-            var isVoltage = MicrovoltsPer(channel.Unit) is not null;
+            var isVoltage = MicrovoltsPer(unit) is not null;
             var kind = KindOf(stem) ?? (isVoltage ? ChannelKind.Eeg : ChannelKind.Other);
-            return new Channel(name, kind, isVoltage ? Microvolts : channel.Unit.Trim(), channel.Position ?? (kind == ChannelKind.Eeg ? TenFive.PositionOf(stem) : null));
-        }).ToArray();
+            var standardPosition = kind == ChannelKind.Eeg ? TenFive.PositionOf(stem) : null;
+            channels[index] = new(name, kind, isVoltage ? Microvolts : unit.Trim(), position ?? standardPosition);
+        }
 
         var unplaced = channels.Where(channel => channel is { Kind: ChannelKind.Eeg, Position: null }).ToArray();
         if (unplaced.Length == 0 || 2 * unplaced.Length >= channels.Count(channel => channel.Kind == ChannelKind.Eeg))
@@ -92,17 +106,32 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
             return channels;
         }
 
-        warn($"Not taken for EEG, having no 10-5 name or position: {string.Join(", ", unplaced.Select(channel => channel.Name))}. Set-EegMontage can place them.");
-        return [.. channels.Select(channel => unplaced.Contains(channel) ? channel with { Kind = ChannelKind.Other } : channel)];
+        var names = string.Join(", ", unplaced.Select(channel => channel.Name));
+        warn($"Not taken for EEG, having no 10-5 name or position: {names}. Set-EegMontage can place them.");
+        return
+        [
+            .. channels.Select(channel =>
+                unplaced.Contains(channel) ? channel with { Kind = ChannelKind.Other } : channel
+            ),
+        ];
     }
 
-    internal static ChannelKind? KindOf(string name) =>
-        KindWords().Match(name) is { Success: true } match
-            ? Enum.Parse<ChannelKind>(match.Groups.Values.Skip(1).First(group => group.Success).Name)
-            : null;
+    internal static ChannelKind? KindOf(string name)
+    {
+        var kind = KindWords().Match(name).Groups.Values.Skip(1).FirstOrDefault(group => group.Success);
+        return kind is null ? null : Enum.Parse<ChannelKind>(kind.Name);
+    }
 
     [GeneratedRegex(
-        @"(?<Ecg>E[CK]G)|(?<Eog>EOG|^(IO|SO|LO)\d?$|^[LR]OC$)|(?<Emg>EMG)|(?<Pulse>PULS|PPG|PLETH)|(?<Respiration>RESP|BREATH)|(?<Reference>CWL|^LOOP)|(?<Trigger>^STATUS$|TRIG|^STI[ M]|^MARKER)|(?<Other>GSR|^EDA|^AUX|^MISC|^ACC|^TEMP)",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+        @"(?<Ecg>E[CK]G)"
+            + @"|(?<Eog>EOG|^(IO|SO|LO)\d?$|^[LR]OC$)"
+            + @"|(?<Emg>EMG)"
+            + @"|(?<Pulse>PULS|PPG|PLETH)"
+            + @"|(?<Respiration>RESP|BREATH)"
+            + @"|(?<Reference>CWL|^LOOP)"
+            + @"|(?<Trigger>^STATUS$|TRIG|^STI[ M]|^MARKER)"
+            + @"|(?<Other>GSR|^EDA|^AUX|^MISC|^ACC|^TEMP)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex KindWords();
 }

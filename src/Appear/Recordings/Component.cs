@@ -25,7 +25,14 @@ public enum Removal
 
 /// <summary>What was decided about one independent component, and why.</summary>
 /// <param name="Number">From 1, in order of falling variance.</param>
-public sealed record Component(int Number, ComponentLabel Label, Removal Removal, double VariancePercent, string Reason, IReadOnlyList<Evidence> Evidence)
+public sealed record Component(
+    int Number,
+    ComponentLabel Label,
+    Removal Removal,
+    double VariancePercent,
+    string Reason,
+    IReadOnlyList<Evidence> Evidence
+)
 {
     public IReadOnlyList<Evidence> Evidence { get; } = Evidence.Frozen();
 
@@ -40,4 +47,10 @@ public sealed record Component(int Number, ComponentLabel Label, Removal Removal
 }
 
 /// <summary>What a report shows of a component. It outlives the component's removal.</summary>
-internal sealed record ComponentPortrait(Position[] Positions, double[] Map, Spectrum Spectrum, Trace Excerpt, Trace? BeatLockedPower);
+internal sealed record ComponentPortrait(
+    Position[] Positions,
+    double[] Map,
+    Spectrum Spectrum,
+    Trace Excerpt,
+    Trace? BeatLockedPower
+);

@@ -3,7 +3,12 @@ namespace Appear.Recordings;
 /// <summary>An ICA of some channels, and how its solver fared.</summary>
 public sealed class Decomposition
 {
-    internal Decomposition(string[] channels, Matrix unmixing, Matrix mixing) => (Channels, Unmixing, Mixing) = (channels.Frozen(), unmixing, mixing);
+    internal Decomposition(string[] channels, Matrix unmixing, Matrix mixing)
+    {
+        Channels = channels.Frozen();
+        Unmixing = unmixing;
+        Mixing = mixing;
+    }
 
     public IReadOnlyList<string> Channels { get; }
 
@@ -14,7 +19,11 @@ public sealed class Decomposition
     public int Iterations => GradientHistory.Count - 1;
 
     /// <summary>The largest entry of the relative gradient, at the start and after each iteration.</summary>
-    public IReadOnlyList<double> GradientHistory { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<double> GradientHistory
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
 
     public int SamplesUsed { get; internal init; }
 
@@ -31,5 +40,7 @@ public sealed class Decomposition
     public double[] GetFilter(int number) => Unmixing.Row(number - 1).ToArray();
 
     public override string ToString() =>
-        Invariant($"{ComponentCount} components, {(Converged ? "converged" : "not converged")} after {Iterations} iterations");
+        Invariant(
+            $"{ComponentCount} components, {(Converged ? "converged" : "not converged")} after {Iterations} iterations"
+        );
 }

@@ -9,15 +9,31 @@ public sealed record EegRecording
     /// <summary>Above this rate a recording is taken for raw, and stages that hold it in memory refuse it.</summary>
     internal const double HighestWorkingRateHertz = 2500;
 
-    internal EegRecording(string name, string path, IReadOnlyList<Channel> channels, double sampleRate, SampleSource samples) =>
-        (Name, Path, Channels, SampleRate, Samples) = (name, path, channels, sampleRate, samples);
+    internal EegRecording(
+        string name,
+        string path,
+        IReadOnlyList<Channel> channels,
+        double sampleRate,
+        SampleSource samples
+    )
+    {
+        Name = name;
+        Path = path;
+        Channels = channels;
+        SampleRate = sampleRate;
+        Samples = samples;
+    }
 
     /// <summary>The stem of the output files.</summary>
     public string Name { get; internal init; }
 
     public string Path { get; }
 
-    public IReadOnlyList<Channel> Channels { get; internal init => field = value.Frozen(); }
+    public IReadOnlyList<Channel> Channels
+    {
+        get;
+        internal init => field = value.Frozen();
+    }
 
     public double SampleRate { get; internal init; }
 
@@ -33,26 +49,54 @@ public sealed record EegRecording
     /// <summary>The wall clock at time zero, if the file gave it.</summary>
     public DateTime? RecordedAt { get; internal init; }
 
-    public IReadOnlyList<Marker> Markers { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<Marker> Markers
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
 
     public Scan? Scan { get; internal init; }
 
     public HeartbeatTrain? Heartbeats { get; internal init; }
 
-    public IReadOnlyList<BadInterval> BadIntervals { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<BadInterval> BadIntervals
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
 
-    public IReadOnlyList<BadChannel> BadChannels { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<BadChannel> BadChannels
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
 
     public Decomposition? Ica { get; internal init; }
 
-    public IReadOnlyList<Component> Components { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<Component> Components
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
 
     /// <summary>The components that follow the head's rotation; null until they have been looked for.</summary>
-    public IReadOnlyList<Component>? MotionComponents { get; internal init => field = value?.Frozen(); }
+    public IReadOnlyList<Component>? MotionComponents
+    {
+        get;
+        internal init => field = value?.Frozen();
+    }
 
-    public IReadOnlyList<HistoryStep> History { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<HistoryStep> History
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
 
-    public IReadOnlyList<InputFile> Inputs { get; internal init => field = value.Frozen(); } = [];
+    public IReadOnlyList<InputFile> Inputs
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
 
     internal SampleSource Samples { get; init; }
 
@@ -69,7 +113,7 @@ public sealed record EegRecording
     internal int[] EegChannels => Vectors.Indices(Channels.Count, index => Channels[index].Kind == ChannelKind.Eeg);
 
     /// <summary>EEG channels that are not known to be dead or noisy.</summary>
-    internal int[] GoodEegChannels => [.. EegChannels.Where(index => !BadChannels.Any(bad => !bad.IsRepaired && bad.Name == Channels[index].Name))];
+    internal int[] GoodEegChannels => [.. EegChannels.Where(index => !IsBad(Channels[index]))];
 
     /// <summary>A copy of one channel's samples.</summary>
     public float[] GetSamples(string channel) => Samples.Part(0, SampleCount, [ChannelIndex(channel)]).Rows()[0];
@@ -87,28 +131,69 @@ public sealed record EegRecording
     /// <summary>Where beats fall among the samples, fractions included.</summary>
     internal double[] PositionsOf(IEnumerable<double> times) => [.. times.Select(time => (time - Start) * SampleRate)];
 
-    /// <summary>Matches the exact name first, then any case or spelling of the same electrode. -1 when absent.</summary>
+    /// <summary>
+    /// Matches the exact name first, then any case or spelling of the same electrode. -1 when absent.
+    /// </summary>
     internal int FindChannel(string name)
     {
         var names = Channels.Select(channel => channel.Name).ToList();
-        return names.IndexOf(name) is >= 0 and var exact ? exact : names.FindIndex(other => TenFive.Canonical(other) == TenFive.Canonical(name));
+        var exact = names.IndexOf(name);
+        return exact >= 0 ? exact : names.FindIndex(other => TenFive.Canonical(other) == TenFive.Canonical(name));
     }
 
-    internal int ChannelIndex(string name) => FindChannel(name) is >= 0 and var index ? index : throw new AppearException(
-        ErrorId.ChannelNotFound, $"There is no channel named {name}.", Spelling.Suggest(name, Channels.Select(channel => channel.Name)), Path);
+    internal int ChannelIndex(string name)
+    {
+        var index = FindChannel(name);
+        if (index < 0)
+        {
+            var remedy = Spelling.Suggest(name, Channels.Select(channel => channel.Name));
+            throw new AppearException(ErrorId.ChannelNotFound, $"There is no channel named {name}.", remedy, Path);
+        }
+
+        return index;
+    }
 
     internal int[] ChannelIndices(IEnumerable<string> names) => [.. names.Select(ChannelIndex).Distinct()];
 
-    /// <summary>The rows of a recording that has left the raw rate and has EEG channels. They are shared: never change them.</summary>
+    /// <summary>
+    /// The rows of a recording that has left the raw rate and has EEG channels. They are shared: never change them.
+    /// </summary>
     internal float[][] WorkingRows()
+    {
+        RequireWorkable();
+        return Samples.Rows();
+    }
+
+    internal void RequireMarkers(IEnumerable<string> names)
+    {
+        const int MostListed = 30;
+        if (names.FirstOrDefault(name => !Markers.Any(marker => marker.Is(name))) is { } absent)
+        {
+            var remedy = Spelling.Suggest(absent, Markers.Select(marker => marker.Label).Distinct().Take(MostListed));
+            throw new AppearException(ErrorId.MarkerNotFound, $"There is no marker named '{absent}'.", remedy);
+        }
+    }
+
+    /// <summary>Stages that hold the samples in memory need a working rate and some EEG.</summary>
+    internal void RequireWorkable()
     {
         if (SampleRate > HighestWorkingRateHertz)
         {
-            throw new AppearException(ErrorId.StageOutOfOrder, Invariant($"The recording is still at {SampleRate} Hz."), "Pipe it through Remove-GradientArtifact or Set-EegSampleRate first.");
+            throw new AppearException(
+                ErrorId.StageOutOfOrder,
+                Invariant($"The recording is still at {SampleRate} Hz."),
+                "Pipe it through Remove-GradientArtifact or Set-EegSampleRate first."
+            );
         }
 
-        return GoodEegChannels.Length > 0 ? Samples.Rows()
-            : throw new AppearException(ErrorId.ChannelNotFound, "There is no usable EEG channel.", "Check the channels' names and units, or place them with Set-EegMontage.");
+        if (GoodEegChannels.Length == 0)
+        {
+            throw new AppearException(
+                ErrorId.ChannelNotFound,
+                "There is no usable EEG channel.",
+                "Check the channels' names and units, or place them with Set-EegMontage."
+            );
+        }
     }
 
     /// <summary>The same recording with some of its rows replaced.</summary>
@@ -120,7 +205,10 @@ public sealed record EegRecording
             rows[channels[i]] = replacements[i];
         }
 
-        return this with { Samples = new MemorySamples(rows) };
+        return this with
+        {
+            Samples = new MemorySamples(rows),
+        };
     }
 
     /// <summary>The ranges of samples outside every bad interval.</summary>
@@ -148,20 +236,41 @@ public sealed record EegRecording
     internal EegRecording Trimmed()
     {
         bool Inside(double time) => IndexOf(time) >= 0 && time < End;
-        Marker Cut(Marker marker) => Inside(marker.Time) ? marker : marker with { Time = Start, Duration = marker.Time + marker.Duration - Start };
+        bool ReachesIn(Marker marker) => marker.Time < Start && marker.Time + marker.Duration > TimeOf(1);
+        Marker Cut(Marker marker) =>
+            Inside(marker.Time)
+                ? marker
+                : marker with
+                {
+                    Time = Start,
+                    Duration = marker.Time + marker.Duration - Start,
+                };
+        BadInterval Clamped(BadInterval bad) =>
+            bad with
+            {
+                Start = Math.Max(Start, bad.Start),
+                End = Math.Min(End, bad.End),
+            };
+
         return this with
         {
-            Markers = [.. Markers.Where(marker => Inside(marker.Time) || (marker.Time < Start && marker.Time + marker.Duration > TimeOf(1))).Select(Cut)],
-            BadIntervals = [.. BadIntervals.Where(bad => bad.Touches(Start, End)).Select(bad => bad with { Start = Math.Max(Start, bad.Start), End = Math.Min(End, bad.End) })],
+            Markers = [.. Markers.Where(marker => Inside(marker.Time) || ReachesIn(marker)).Select(Cut)],
+            BadIntervals = [.. BadIntervals.Where(bad => bad.Touches(Start, End)).Select(Clamped)],
             Heartbeats = Heartbeats is null ? null : Heartbeats with { Times = [.. Heartbeats.Times.Where(Inside)] },
         };
     }
 
     /// <summary>Some samples of some channels, on the same clock.</summary>
-    internal EegRecording Part(int from, int to, int[]? channels = null) => (this with
+    internal EegRecording Part(int from, int to, int[]? channels = null)
     {
-        Samples = Samples.Part(from, to - from, channels),
-        Channels = channels is null ? Channels : Channels.At(channels),
-        Start = TimeOf(from),
-    }).Trimmed();
+        var part = this with
+        {
+            Samples = Samples.Part(from, to - from, channels),
+            Channels = channels is null ? Channels : Channels.At(channels),
+            Start = TimeOf(from),
+        };
+        return part.Trimmed();
+    }
+
+    private bool IsBad(Channel channel) => BadChannels.Any(bad => !bad.IsRepaired && bad.Name == channel.Name);
 }

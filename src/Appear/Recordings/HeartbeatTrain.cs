@@ -15,14 +15,22 @@ public sealed record HeartbeatSourceSummary(HeartbeatSource Source, int Count, d
 
 public sealed record HeartbeatTrain
 {
-    public required IReadOnlyList<double> Times { get; init => field = value.Frozen(); }
+    public required IReadOnlyList<double> Times
+    {
+        get;
+        init => field = value.Frozen();
+    }
 
     public required HeartbeatSource Source { get; init; }
 
     /// <summary>Why this source was taken.</summary>
     public string Reason { get; init; } = "asked for";
 
-    public IReadOnlyList<HeartbeatSourceSummary> Sources { get; init => field = value.Frozen(); } = [];
+    public IReadOnlyList<HeartbeatSourceSummary> Sources
+    {
+        get;
+        init => field = value.Frozen();
+    } = [];
 
     /// <summary>F1 of these beats against those seen in the EEG; null where the EEG shows none.</summary>
     public double? BcgAgreement { get; init; }
@@ -37,5 +45,6 @@ public sealed record HeartbeatTrain
 
     public override string ToString() => Invariant($"{Count} beats, {MeanRate:0.0} a minute ({Source})");
 
-    internal static double RateOf(IReadOnlyList<double> times) => times.Count < 2 ? 0 : 60 * (times.Count - 1) / (times[^1] - times[0]);
+    internal static double RateOf(IReadOnlyList<double> times) =>
+        times.Count < 2 ? 0 : 60 * (times.Count - 1) / (times[^1] - times[0]);
 }

@@ -8,7 +8,11 @@ public sealed record HistoryStep
     /// <summary>Every parameter as it was resolved, with what was inferred from the data.</summary>
     public required IReadOnlyDictionary<string, object?> Parameters { get; init; }
 
-    public required IReadOnlyList<string> Warnings { get; init => field = value.Frozen(); }
+    public required IReadOnlyList<string> Warnings
+    {
+        get;
+        init => field = value.Frozen();
+    }
 
     public required TimeSpan Elapsed { get; init; }
 

@@ -10,7 +10,9 @@ public sealed class InputFile
     internal InputFile(string path)
     {
         var file = Target(path);
-        (Path, Bytes, Written) = (System.IO.Path.GetFullPath(path), file.Length, file.LastWriteTimeUtc);
+        Path = System.IO.Path.GetFullPath(path);
+        Bytes = file.Length;
+        Written = file.LastWriteTimeUtc;
     }
 
     public string Path { get; }
@@ -33,22 +35,36 @@ public sealed class InputFile
     public override string ToString() => Path;
 
     /// <summary>
-    /// Hashes files while their samples are being worked on, so that the hash is of what was read and is ready when wanted.
+    /// Hashes files while their samples are being worked on, so that the hash is of what was read and is ready when
+    /// wanted.
     /// A failure is met again, and reported, by whoever asks for the hash.
     /// </summary>
     internal static void HashInBackground(IEnumerable<InputFile> files) =>
-        Task.Factory.StartNew(() => files.Select(file => file.Sha256).ToArray(), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            () => files.Select(file => file.Sha256).ToArray(),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 
     /// <summary>Data sets are often trees of links, whose own size and date say nothing.</summary>
-    internal static FileInfo Target(string path) =>
-        new FileInfo(path) is { LinkTarget: not null } link ? (FileInfo)link.ResolveLinkTarget(returnFinalTarget: true)! : new(path);
+    internal static FileInfo Target(string path)
+    {
+        var file = new FileInfo(path);
+        return file.LinkTarget is null ? file : (FileInfo)file.ResolveLinkTarget(returnFinalTarget: true)!;
+    }
 
     internal void RequireUnchanged()
     {
         var file = Target(Path);
         if (!file.Exists || file.Length != Bytes || file.LastWriteTimeUtc != Written)
         {
-            throw new AppearException(ErrorId.FileChanged, "The file has changed or gone since it was imported.", "Import it again.", Path);
+            throw new AppearException(
+                ErrorId.FileChanged,
+                "The file has changed or gone since it was imported.",
+                "Import it again.",
+                Path
+            );
         }
     }
 
@@ -58,7 +74,7 @@ public sealed class InputFile
         using var stream = File.OpenRead(Path);
         using var sha = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         using var buffer = new Scratch<byte>(1 << 18);
-        for (int count; (count = stream.Read(buffer.Span)) > 0;)
+        for (int count; (count = stream.Read(buffer.Span)) > 0; )
         {
             Work.ThrowIfCancelled();
             sha.AppendData(buffer.Span[..count]);

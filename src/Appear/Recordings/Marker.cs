@@ -4,12 +4,15 @@ namespace Appear.Recordings;
 /// <param name="Channel">The channel that the marker is about, or null for all.</param>
 public sealed record Marker(string Type, string Description, double Time, double Duration = 0, string? Channel = null)
 {
-    internal const string SegmentType = "New Segment", BeatType = "Pulse Artifact", BadType = "Bad Interval";
+    internal const string SegmentType = "New Segment";
+    internal const string BeatType = "Pulse Artifact";
+    internal const string BadType = "Bad Interval";
 
     internal string Label => Description.Length == 0 ? Type : $"{Type}/{Description}";
 
     /// <summary>Matches a description, or type/description, whatever the case and spacing.</summary>
     internal bool Is(string name) => Squeezed(Description) == Squeezed(name) || Squeezed(Label) == Squeezed(name);
 
-    internal static string Squeezed(string name) => name.Replace(" ", "", StringComparison.Ordinal).Replace(',', '/').ToUpperInvariant();
+    internal static string Squeezed(string name) =>
+        name.Replace(" ", "", StringComparison.Ordinal).Replace(',', '/').ToUpperInvariant();
 }

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Appear.Recordings;
 
-/// <summary>Samples in memory or on disk, read as frames: one value of each channel, then the next. Safe to read from several threads.</summary>
+/// <summary>
+/// Samples in memory or on disk, read as frames: one value of each channel, then the next. Safe to read from several
+/// threads.
+/// </summary>
 internal abstract class SampleSource(int channelCount, int length) : IFrameSource
 {
     private const int BlockValues = 1 << 16;
@@ -35,8 +38,11 @@ internal abstract class SampleSource(int channelCount, int length) : IFrameSourc
             {
                 throw new AppearException(
                     ErrorId.NonFiniteSamples,
-                    Invariant($"Channel {(i % ChannelCount) + 1} is {frames[i]} at sample {start + (i / ChannelCount) + 1}."),
-                    "Leave that channel or stretch out with Select-Eeg, or check the header's number format.");
+                    Invariant(
+                        $"Channel {(i % ChannelCount) + 1} is {frames[i]} at sample {start + (i / ChannelCount) + 1}."
+                    ),
+                    "Leave that channel or stretch out with Select-Eeg, or check the header's number format."
+                );
             }
         }
     }
@@ -62,7 +68,8 @@ internal abstract class SampleSource(int channelCount, int length) : IFrameSourc
     /// <summary>A view of a stretch of some channels. Nothing is read.</summary>
     public SampleSource Part(int start, int count, int[]? channels = null) => new View(this, start, count, channels);
 
-    private sealed class View(SampleSource whole, int first, int count, int[]? channels) : SampleSource(channels?.Length ?? whole.ChannelCount, count)
+    private sealed class View(SampleSource whole, int first, int count, int[]? channels)
+        : SampleSource(channels?.Length ?? whole.ChannelCount, count)
     {
         public override bool NeedsCheck => whole.NeedsCheck;
 
@@ -77,7 +84,9 @@ internal abstract class SampleSource(int channelCount, int length) : IFrameSourc
                 return;
             }
 
-            int length = frames.Length / ChannelCount, width = whole.ChannelCount, block = BlockValues / width;
+            var length = frames.Length / ChannelCount;
+            var width = whole.ChannelCount;
+            var block = BlockValues / width;
             for (var done = 0; done < length; done += block)
             {
                 using var scratch = new Scratch<float>(Math.Min(block, length - done) * width);

@@ -3,8 +3,15 @@ namespace Appear.Recordings;
 /// <summary>When the scanner ran.</summary>
 public sealed record Scan
 {
+    /// <summary>A volume that falls short by less than this share of a TR counts as whole.</summary>
+    internal const double VolumeSlack = 0.02;
+
     /// <summary>The start of each repeat of the artifact. These are the volumes whenever the TR is known.</summary>
-    public required IReadOnlyList<double> Onsets { get; init => field = value.Frozen(); }
+    public required IReadOnlyList<double> Onsets
+    {
+        get;
+        init => field = value.Frozen();
+    }
 
     /// <summary>Seconds from one onset to the next, on the amplifier's clock.</summary>
     public required double Period { get; init; }
@@ -15,7 +22,9 @@ public sealed record Scan
     /// <summary>The trigger's name, or "signal".</summary>
     public required string Source { get; init; }
 
-    /// <summary>Null when the slices are identical and evenly spaced, and nothing tells which of them start a volume.</summary>
+    /// <summary>
+    /// Null when the slices are identical and evenly spaced, and nothing tells which of them start a volume.
+    /// </summary>
     public double? RepetitionTime { get; init; }
 
     public int? SlicesPerVolume { get; init; }
@@ -41,12 +50,33 @@ public sealed record Scan
 
     public int? VolumeCount => RepetitionTime is null ? null : Onsets.Count;
 
-    public override string ToString() => RepetitionTime is null
-        ? Invariant($"{End - Start:0.#} s of slices at {SliceFrequency:0.##} Hz, TR unknown ({Source})")
-        : Invariant($"{VolumeCount} volumes, TR {RepetitionTime:0.####} s, {(object?)SlicesPerVolume ?? "unknown"} slices ({Source})");
+    public override string ToString()
+    {
+        if (RepetitionTime is null)
+        {
+            return Invariant($"{End - Start:0.#} s of slices at {SliceFrequency:0.##} Hz, TR unknown ({Source})");
+        }
 
-    internal double KnownRepetitionTime() => RepetitionTime ?? throw new AppearException(
-        ErrorId.ScanTimingAmbiguous,
-        Invariant($"The slices are identical and evenly spaced at {SliceFrequency:0.###} Hz, so more than one TR fits."),
-        "Give -RepetitionTime or -SlicesPerVolume to Find-ScanVolume or Remove-GradientArtifact.");
+        var slices = (object?)SlicesPerVolume ?? "unknown";
+        return Invariant($"{VolumeCount} volumes, TR {RepetitionTime:0.####} s, {slices} slices ({Source})");
+    }
+
+    internal double KnownRepetitionTime()
+    {
+        RequireRepetitionTime();
+        return RepetitionTime!.Value;
+    }
+
+    internal void RequireRepetitionTime()
+    {
+        if (RepetitionTime is null)
+        {
+            throw new AppearException(
+                ErrorId.ScanTimingAmbiguous,
+                Invariant($"The slices are identical and evenly spaced at {SliceFrequency:0.###} Hz, ")
+                    + "so more than one TR fits.",
+                "Give -RepetitionTime or -SlicesPerVolume to Find-ScanVolume or Remove-GradientArtifact."
+            );
+        }
+    }
 }

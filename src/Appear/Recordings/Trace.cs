@@ -11,12 +11,15 @@ internal sealed record Trace(float[] Values, double SampleRate, double Start)
 
     public int IndexOf(double time) => Math.Clamp(Numbers.Round((time - Start) * SampleRate), 0, Values.Length);
 
-    public Trace Between(double from, double to) => new(Values[IndexOf(from)..IndexOf(to)], SampleRate, TimeOf(IndexOf(from)));
+    public Trace Between(double from, double to) =>
+        new(Values[IndexOf(from)..IndexOf(to)], SampleRate, TimeOf(IndexOf(from)));
 
     /// <summary>Linear interpolation, holding the end values beyond the ends.</summary>
     public double At(double time)
     {
         var position = Math.Clamp((time - Start) * SampleRate, 0, Values.Length - 1);
-        return double.Lerp(Values[(int)position], Values[Math.Min(Values.Length - 1, (int)position + 1)], position - (int)position);
+        var before = (int)position;
+        var after = Math.Min(Values.Length - 1, before + 1);
+        return double.Lerp(Values[before], Values[after], position - before);
     }
 }

@@ -4,7 +4,6 @@ using OxyPlot.Annotations;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
 using OxyPlot.Series;
-using Appear.Components;
 
 namespace Appear.Reports;
 
@@ -12,17 +11,45 @@ namespace Appear.Reports;
 internal sealed class Chart
 {
     /// <summary>Okabe and Ito's colours, which stay apart for colour-blind readers.</summary>
-    public static readonly OxyColor[] Colours = Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9"], OxyColor.Parse);
+    public static readonly OxyColor[] Colours = Array.ConvertAll(
+        ["#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9"],
+        OxyColor.Parse
+    );
 
-    private static readonly OxyPalette Diverging = OxyPalette.Interpolate(65, OxyColor.Parse("#2166AC"), OxyColors.White, OxyColor.Parse("#B2182B"));
-    private readonly PlotModel model = new() { Culture = CultureInfo.InvariantCulture, DefaultFont = "Arial", DefaultFontSize = 12, TitleFontSize = 14, Background = OxyColors.White, Padding = new(4, 6, 12, 4) };
+    private static readonly OxyPalette Diverging = OxyPalette.Interpolate(
+        65,
+        OxyColor.Parse("#2166AC"),
+        OxyColors.White,
+        OxyColor.Parse("#B2182B")
+    );
+    private readonly PlotModel model = new()
+    {
+        Culture = CultureInfo.InvariantCulture,
+        DefaultFont = "Arial",
+        DefaultFontSize = 12,
+        TitleFontSize = 14,
+        Background = OxyColors.White,
+        Padding = new(4, 6, 12, 4),
+    };
     private string? panel;
 
     public Chart(string title, string? xLabel = null, string? yLabel = null, bool isSmall = false)
     {
-        (Title, Width, Height) = (title, isSmall ? 250 : 520, isSmall ? 150 : 270);
-        (model.Title, model.DefaultFontSize) = (isSmall ? null : Plain(title), isSmall ? 11 : 12);
-        model.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = xLabel, IsAxisVisible = xLabel is not null, MinorTickSize = 0, IntervalLength = 50 });
+        Title = title;
+        Width = isSmall ? 250 : 520;
+        Height = isSmall ? 150 : 270;
+        model.Title = isSmall ? null : Plain(title);
+        model.DefaultFontSize = isSmall ? 11 : 12;
+        model.Axes.Add(
+            new LinearAxis
+            {
+                Position = AxisPosition.Bottom,
+                Title = xLabel,
+                IsAxisVisible = xLabel is not null,
+                MinorTickSize = 0,
+                IntervalLength = 50,
+            }
+        );
         model.Axes.Add(VerticalAxis(yLabel));
     }
 
@@ -33,14 +60,21 @@ internal sealed class Chart
     public int Height { get; init; }
 
     /// <summary>Panels above each other that share the time axis, each with a scale of its own.</summary>
-    public static Chart Stacked(string title, string xLabel, IReadOnlyList<(string Name, string Unit, Trace Trace)> panels)
+    public static Chart Stacked(
+        string title,
+        string xLabel,
+        IReadOnlyList<(string Name, string Unit, Trace Trace)> panels
+    )
     {
         var chart = new Chart(title, xLabel) { Height = 100 + (95 * panels.Count) };
         chart.model.Axes.RemoveAt(1);
         foreach (var (i, (name, unit, trace)) in panels.Index())
         {
             var axis = VerticalAxis(unit);
-            (axis.Key, axis.StartPosition, axis.EndPosition) = (chart.panel = Invariant($"panel{i}"), 1 - ((i + 0.92) / panels.Count), 1 - ((i + 0.02) / panels.Count));
+            chart.panel = Invariant($"panel{i}");
+            axis.Key = chart.panel;
+            axis.StartPosition = 1 - ((i + 0.92) / panels.Count);
+            axis.EndPosition = 1 - ((i + 0.02) / panels.Count);
             chart.model.Axes.Add(axis);
             chart.Line(trace, name);
         }
@@ -51,29 +85,54 @@ internal sealed class Chart
     /// <summary>A map seen from above, nose up, red for positive.</summary>
     public static Chart Scalp(string title, Position[] electrodes, double[] values, string? unit = null)
     {
-        const int Pixels = 41, Points = 48;
+        const int Pixels = 41;
+        const int Points = 48;
         var map = Components.ScalpMap.Interpolate(electrodes, Algebra.FromColumns([values]), Pixels)[0];
-        var chart = new Chart(title, isSmall: unit is null) { Width = unit is null ? 150 : 420, Height = unit is null ? 150 : 360 };
-        var scale = values.Max(Math.Abs) / Math.Max(1e-9, electrodes.Max(site => Components.ScalpPoint.Of(site) is { Radius: <= 1 } point ? Math.Abs(map.Pixels[map.PixelAt(point)]) : 0));
-        chart.Range(-1.15, 1.15, -1.12, 1.18).Image(map.Pixels.Select(value => value * (float)scale).Chunk(Pixels).ToArray(), (-1, 1), (-1, 1), unit, isSigned: true, values.Max(Math.Abs));
+        var chart = new Chart(title, isSmall: unit is null)
+        {
+            Width = unit is null ? 150 : 420,
+            Height = unit is null ? 150 : 360,
+        };
+        double AtElectrode(Position site) =>
+            Components.ScalpPoint.Of(site) is { Radius: <= 1 } point ? Math.Abs(map.Pixels[map.PixelAt(point)]) : 0;
+        var largest = values.Max(Math.Abs);
+        var scale = largest / Math.Max(1e-9, electrodes.Max(AtElectrode));
+        var rows = map.Pixels.Select(value => value * (float)scale).Chunk(Pixels).ToArray();
+        chart.Range(-1.15, 1.15, -1.12, 1.18).Image(rows, (-1, 1), (-1, 1), unit, isSigned: true, largest);
         chart.model.PlotAreaBorderThickness = new(0);
-        DataPoint OnCircle(int i, double radius) => new(radius * double.SinPi(2.0 * i / Points), radius * double.CosPi(2.0 * i / Points));
-        void Outline(IEnumerable<DataPoint> points, OxyColor colour, double thickness) => chart.model.Series.Add(new LineSeries { ItemsSource = points.ToArray(), Color = colour, StrokeThickness = thickness });
+        DataPoint OnCircle(int i, double radius) =>
+            new(radius * double.SinPi(2.0 * i / Points), radius * double.CosPi(2.0 * i / Points));
+        void Outline(IEnumerable<DataPoint> points, OxyColor colour, double thickness) =>
+            chart.model.Series.Add(
+                new LineSeries
+                {
+                    ItemsSource = points.ToArray(),
+                    Color = colour,
+                    StrokeThickness = thickness,
+                }
+            );
+
+        // A white ring hides the pixels' ragged edge; the head and nose are drawn over it.
         Outline(Enumerable.Range(0, Points + 1).Select(i => OnCircle(i, 1.02)), OxyColors.White, chart.Height / 36.0);
-        Outline([.. Enumerable.Range(1, Points - 1).Select(i => OnCircle(i, 0.98)), OnCircle(0, 1.13), OnCircle(1, 0.98)], OxyColors.Black, 1.2);
+        var head = Enumerable.Range(1, Points - 1).Select(i => OnCircle(i, 0.98));
+        Outline([.. head, OnCircle(0, 1.13), OnCircle(1, 0.98)], OxyColors.Black, 1.2);
         return chart;
     }
 
     public Chart Range(double left, double right, double bottom = double.NaN, double top = double.NaN)
     {
-        (model.Axes[0].Minimum, model.Axes[0].Maximum, model.Axes[1].Minimum, model.Axes[1].Maximum) = (left, right, bottom, top);
+        model.Axes[0].Minimum = left;
+        model.Axes[0].Maximum = right;
+        model.Axes[1].Minimum = bottom;
+        model.Axes[1].Maximum = top;
         return this;
     }
 
     /// <summary>Replaces the numbers on the vertical axis.</summary>
     public Chart Ticks(Func<double, string> label)
     {
-        (model.Axes[1].MajorStep, model.Axes[1].LabelFormatter) = (1, value => Plain(label(value)));
+        model.Axes[1].MajorStep = 1;
+        model.Axes[1].LabelFormatter = value => Plain(label(value));
         return this;
     }
 
@@ -82,10 +141,18 @@ internal sealed class Chart
     /// <summary>A long series is drawn by each pixel column's extremes, so that no spike is lost.</summary>
     public Chart Line(IReadOnlyList<double> x, IReadOnlyList<double> y, string? name = null)
     {
-        var series = new LineSeries { Title = name is null ? null : Plain(name), Color = NextColour(), StrokeThickness = 1.2, YAxisKey = panel, MinimumSegmentLength = 0.5 };
+        var series = new LineSeries
+        {
+            Title = name is null ? null : Plain(name),
+            Color = NextColour(),
+            StrokeThickness = 1.2,
+            YAxisKey = panel,
+            MinimumSegmentLength = 0.5,
+        };
         foreach (var column in Enumerable.Range(0, x.Count).Chunk(Math.Max(1, 2 * x.Count / Width)))
         {
-            series.Points.AddRange(new[] { column.MinBy(i => y[i]), column.MaxBy(i => y[i]) }.Distinct().Order().Select(i => new DataPoint(x[i], y[i])));
+            int[] extremes = [column.MinBy(i => y[i]), column.MaxBy(i => y[i])];
+            series.Points.AddRange(extremes.Distinct().Order().Select(i => new DataPoint(x[i], y[i])));
         }
 
         return Add(series);
@@ -93,20 +160,44 @@ internal sealed class Chart
 
     public Chart Dots(IEnumerable<(double X, double Y)> points, string? name = null)
     {
-        var series = new ScatterSeries { Title = name, MarkerType = MarkerType.Circle, MarkerSize = 3, MarkerFill = NextColour() };
+        var series = new ScatterSeries
+        {
+            Title = name,
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 3,
+            MarkerFill = NextColour(),
+        };
         series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
         return Add(series);
     }
 
     public Chart Bar(double left, double right, double bottom, double top, int colour)
     {
-        model.Annotations.Add(new RectangleAnnotation { MinimumX = left, MaximumX = right, MinimumY = bottom, MaximumY = top, Fill = Colours[colour], Stroke = Colours[colour], StrokeThickness = 1 });
+        model.Annotations.Add(
+            new RectangleAnnotation
+            {
+                MinimumX = left,
+                MaximumX = right,
+                MinimumY = bottom,
+                MaximumY = top,
+                Fill = Colours[colour],
+                Stroke = Colours[colour],
+                StrokeThickness = 1,
+            }
+        );
         return this;
     }
 
     /// <param name="rows">From the bottom up.</param>
     /// <param name="unit">Null for no colour bar.</param>
-    public Chart Image(float[][] rows, (double From, double To) x, (double From, double To) y, string? unit, bool isSigned, double limit)
+    public Chart Image(
+        float[][] rows,
+        (double From, double To) x,
+        (double From, double To) y,
+        string? unit,
+        bool isSigned,
+        double limit
+    )
     {
         var data = new double[rows[0].Length, rows.Length];
         for (var i = 0; i < data.Length; i++)
@@ -116,17 +207,58 @@ internal sealed class Chart
 
         limit = limit > 0 ? limit : 1;
         var palette = isSigned ? Diverging : OxyPalettes.Viridis(64);
-        model.Axes.Add(new LinearColorAxis { Position = unit is null ? AxisPosition.None : AxisPosition.Right, Title = unit, Palette = palette, Minimum = isSigned ? -limit : 0, Maximum = limit, MinorTickSize = 0 });
-        return Add(new HeatMapSeries { Data = data, X0 = x.From, X1 = x.To, Y0 = y.From, Y1 = y.To, Interpolate = true });
+        model.Axes.Add(
+            new LinearColorAxis
+            {
+                Position = unit is null ? AxisPosition.None : AxisPosition.Right,
+                Title = unit,
+                Palette = palette,
+                Minimum = isSigned ? -limit : 0,
+                Maximum = limit,
+                MinorTickSize = 0,
+            }
+        );
+        return Add(
+            new HeatMapSeries
+            {
+                Data = data,
+                X0 = x.From,
+                X1 = x.To,
+                Y0 = y.From,
+                Y1 = y.To,
+                Interpolate = true,
+            }
+        );
     }
 
-    public string Svg() => SvgExporter.ExportToString(model, Width, Height, isDocument: true, new TextMeasurer()).TrimStart('\uFEFF');
+    public string Svg() =>
+        SvgExporter.ExportToString(model, Width, Height, isDocument: true, new TextMeasurer()).TrimStart('\uFEFF');
 
     private static LinearAxis VerticalAxis(string? label) =>
-        new() { Position = AxisPosition.Left, Title = label, IsAxisVisible = label is not null, MinorTickSize = 0, IntervalLength = 30, MinimumPadding = 0.05, MaximumPadding = 0.05 };
+        new()
+        {
+            Position = AxisPosition.Left,
+            Title = label,
+            IsAxisVisible = label is not null,
+            MinorTickSize = 0,
+            IntervalLength = 30,
+            MinimumPadding = 0.05,
+            MaximumPadding = 0.05,
+        };
 
     /// <summary>XML cannot hold control characters, and OxyPlot reads braces as sub- and superscripts.</summary>
-    private static string Plain(string text) => string.Concat(text.Select(letter => letter switch { '{' => '(', '}' => ')', _ when char.IsControl(letter) || letter >= '\uFFFE' => ' ', _ => letter }));
+    private static string Plain(string text) =>
+        string.Concat(
+            text.Select(letter =>
+                letter switch
+                {
+                    '{' => '(',
+                    '}' => ')',
+                    _ when char.IsControl(letter) || letter >= '\uFFFE' => ' ',
+                    _ => letter,
+                }
+            )
+        );
 
     private OxyColor NextColour() => Colours[model.Series.Count % Colours.Length];
 
@@ -135,16 +267,31 @@ internal sealed class Chart
         model.Series.Add(series);
         if (series.Title is not null && model.Legends.Count == 0)
         {
-            model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendFontSize = 11, LegendSymbolLength = 12, LegendItemSpacing = 8, LegendMargin = 4, LegendPadding = 2 });
+            model.Legends.Add(
+                new Legend
+                {
+                    LegendPlacement = LegendPlacement.Outside,
+                    LegendPosition = LegendPosition.BottomCenter,
+                    LegendOrientation = LegendOrientation.Horizontal,
+                    LegendFontSize = 11,
+                    LegendSymbolLength = 12,
+                    LegendItemSpacing = 8,
+                    LegendMargin = 4,
+                    LegendPadding = 2,
+                }
+            );
         }
 
         return this;
     }
 
-    /// <summary>The reader's font is not known, so text gets room for a wide one. OxyPlot asks this context only for sizes.</summary>
+    /// <summary>
+    /// The reader's font is not known, so text gets room for a wide one. OxyPlot asks this context only for sizes.
+    /// </summary>
     private sealed class TextMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
     {
-        private const double LetterWidth = 0.6, LineHeight = 1.3;
+        private const double LetterWidth = 0.6;
+        private const double LineHeight = 1.3;
 
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
             new(LetterWidth * fontSize * (text?.Length ?? 0), LineHeight * fontSize);

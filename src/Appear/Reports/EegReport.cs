@@ -1,7 +1,6 @@
 using Appear.Analysis;
-using static Appear.Reports.Html;
 using Appear.Quality;
-using Appear.Components;
+using static Appear.Reports.Html;
 
 namespace Appear.Reports;
 
@@ -10,16 +9,23 @@ internal static class EegReport
 {
     public const string Suffix = "_report.html";
 
-    /// <summary>Cards lose their plots, and then their maps, once they pass these sizes; flagged components are drawn first.</summary>
-    private const int PlotBudgetBytes = 3_000_000, MapBudgetBytes = 3_800_000, EvidenceBudgetCards = 128;
+    /// <summary>
+    /// Cards lose their plots, and then their maps, once they pass these sizes; flagged components are drawn first.
+    /// </summary>
+    private const int PlotBudgetBytes = 3_000_000;
+    private const int MapBudgetBytes = 3_800_000;
+    private const int EvidenceBudgetCards = 128;
 
     /// <param name="clean">A recording whose flagged components have been removed.</param>
     public static string Render(EegRecording clean, string version)
     {
         var quality = QualityMeasure.Of(clean);
-        Html Part(string heading, params EegFigure[] figures) => Section(heading, Array.ConvertAll(figures, figure => Figures.Of(clean, figure)));
-        return Page(clean.Name, Of($"""
-            <section class="verdict {quality.Verdict}"><h2>Verdict: <span id="verdict">{quality.Verdict.ToString().ToLowerInvariant()}</span></h2>
+        Html Part(string heading, params EegFigure[] figures) =>
+            Section(heading, Array.ConvertAll(figures, figure => Figures.Of(clean, figure)));
+        var verdict = quality.Verdict.ToString().ToLowerInvariant();
+        var body = Of(
+            $"""
+            <section class="verdict {quality.Verdict}"><h2>Verdict: <span id="verdict">{verdict}</span></h2>
             <ul>{quality.Findings.Select(finding => Of($"<li>{finding}</li>"))}</ul></section>
             {Summary(clean, quality)}
             {Part("Stages", EegFigure.Traces, EegFigure.Spectra)}
@@ -28,41 +34,66 @@ internal static class EegReport
             {Part("Over the run", EegFigure.Timeline, EegFigure.Vigilance)}
             {Cards(clean.Components)}
             {History(clean, version)}
-            """), "ticking.js");
+            """
+        );
+        return Page(clean.Name, body, "ticking.js");
     }
 
     /// <summary>The parameters of each step, and the methods paragraph.</summary>
     public static Html History(EegRecording recording, string version, params string[] lastSentences)
     {
         var (text, references) = MethodsText.Of(recording, version, lastSentences);
-        return Of($"""
-            <section><h2>Parameters</h2><table>{recording.History.Select(step => Of($"""
-                <tr><th>{step.Name}</th><td>{string.Join("; ", step.Parameters.Where(pair => pair.Value is not (null or false)).Select(pair => $"{pair.Key} {OptionValues.Display(pair.Value)}"))}
-                {step.Warnings.Select(warning => Of($"<br><mark>Warning</mark> {warning}"))}</td></tr>
-                """))}</table></section>
-            <section><h2>Methods</h2><p id="methods">{text}</p><ul>{references.Select(reference => Of($"<li>{reference}</li>"))}</ul></section>
-            """);
+        var items = references.Select(reference => Of($"<li>{reference}</li>"));
+        return Of(
+            $"""
+            <section><h2>Parameters</h2><table>{recording.History.Select(StepRow)}</table></section>
+            <section><h2>Methods</h2><p id="methods">{text}</p><ul>{items}</ul></section>
+            """
+        );
     }
 
-    public static Html Plots(Component component, params EegFigure[] figures) =>
-        Of($"""<div class="plots">{figures.Select(figure => Figure(Figures.Of(component, figure, isSmall: true)))}</div>""");
+    public static Html Plots(Component component, params EegFigure[] figures)
+    {
+        var images = figures.Select(figure => Figure(Figures.Of(component, figure, isSmall: true)));
+        return Of($"""<div class="plots">{images}</div>""");
+    }
+
+    private static Html StepRow(HistoryStep step)
+    {
+        var parameters = step
+            .Parameters.Where(pair => pair.Value is not (null or false))
+            .Select(pair => $"{pair.Key} {OptionValues.Display(pair.Value)}");
+        var warnings = step.Warnings.Select(warning => Of($"<br><mark>Warning</mark> {warning}"));
+        return Of($"<tr><th>{step.Name}</th><td>{string.Join("; ", parameters)}\n{warnings}</td></tr>");
+    }
 
     private static Html Summary(EegRecording clean, EegQuality quality)
     {
-        static string? Unit(double? value, string unit, string format = "0.#") => value is null ? null : value.Value.ToString(format, System.Globalization.CultureInfo.InvariantCulture) + unit;
-        return Facts(
-        [
-            ("Recording", Invariant($"{clean.EegChannels.Length} EEG channels, {clean.Duration:0.#} s at {clean.SampleRate} Hz")),
+        static string? Unit(double? value, string unit, string format = "0.#") =>
+            value is null
+                ? null
+                : value.Value.ToString(format, System.Globalization.CultureInfo.InvariantCulture) + unit;
+        var rates = (clean.Heartbeats?.Sources ?? [])
+            .Select(source => Invariant($"{source.Source} {source.MeanRate:0.0}"))
+            .ToArray();
+        return Facts([
+            (
+                "Recording",
+                Invariant($"{clean.EegChannels.Length} EEG channels, {clean.Duration:0.#} s at {clean.SampleRate} Hz")
+            ),
             ("Scan", clean.Scan?.ToString()),
             ("Heartbeats", clean.Heartbeats?.ToString()),
-            ("Mean rate by source", clean.Heartbeats?.Sources is [_, _, ..] sources ? string.Join(", ", sources.Select(source => Invariant($"{source.Source} {source.MeanRate:0.0}"))) : null),
+            ("Mean rate by source", rates.Length > 1 ? string.Join(", ", rates) : null),
             ("Agreement with the BCG (F1)", Unit(quality.BcgAgreement, "", "0.000")),
             ("Drop at slice harmonics", Unit(quality.SliceDropDecibels, " dB")),
             ("Against scanner off", Unit(quality.ScannerOffDecibels, " dB")),
             ("Beat-locked residue", Unit(quality.BeatLockedMicrovolts, " µV", "0.##")),
             ("Alpha kept", Unit(100 * quality.AlphaKept, "%", "0")),
             ("Bad time", Unit(quality.BadTimePercent, "%")),
-            ("Components removed", quality.Components == 0 ? null : Invariant($"{quality.ComponentsRemoved} of {quality.Components}")),
+            (
+                "Components removed",
+                quality.Components == 0 ? null : Invariant($"{quality.ComponentsRemoved} of {quality.Components}")
+            ),
         ]);
     }
 
@@ -78,30 +109,54 @@ internal static class EegReport
         foreach (var batch in components.OrderByDescending(component => component.IsFlagged).Chunk(AtOnce))
         {
             var spent = plots.Values.Sum(html => html.Markup.Length);
-            EegFigure[] figures = spent > MapBudgetBytes ? [] : spent > PlotBudgetBytes ? [EegFigure.ComponentMap]
-                : [EegFigure.ComponentMap, EegFigure.ComponentSpectrum, EegFigure.ComponentTimeCourse, EegFigure.ComponentBeatLocked];
+            EegFigure[] figures = spent switch
+            {
+                > MapBudgetBytes => [],
+                > PlotBudgetBytes => [EegFigure.ComponentMap],
+                _ =>
+                [
+                    EegFigure.ComponentMap,
+                    EegFigure.ComponentSpectrum,
+                    EegFigure.ComponentTimeCourse,
+                    EegFigure.ComponentBeatLocked,
+                ],
+            };
             foreach (var (component, html) in batch.Zip(Work.Map(batch.Length, i => Plots(batch[i], figures))))
             {
                 plots[component.Number] = html;
             }
         }
 
-        return Of($"""
+        return Of(
+            $"""
             <section><h2>Components</h2>
             <p>Ticked components are removed. To overrule them, put this line after <code>Get-ArtifactComponent</code>, and after any <code>Set-ArtifactComponent</code> that ran, and run again.</p>
             <div class="command"><code id="command"></code><button id="copy" type="button">Copy</button></div>
             {components.Select(component => Card(component, plots[component.Number]))}</section>
-            """);
+            """
+        );
     }
 
     private static Html Card(Component component, Html plots)
     {
-        var removal = component.Removal switch { Removal.Whole => ", removed", Removal.Partial => ", its artifact part removed", _ => "" };
-        var evidence = component.Evidence.GroupBy(item => item.Rule).Where(_ => component.Number <= EvidenceBudgetCards).Select(rule => Of($"<tr><th>{rule.Key}</th><td>{string.Join("; ", rule)}</td></tr>"));
-        return Of($"""
-            <article class="card"><h3><label><input type="checkbox" value="{component.Number}"{new Html(component.IsFlagged ? " checked" : "")}> {component.Number}: {component.Label}{removal}</label></h3>
+        var removal = component.Removal switch
+        {
+            Removal.Whole => ", removed",
+            Removal.Partial => ", its artifact part removed",
+            _ => "",
+        };
+        var shown = component.Number <= EvidenceBudgetCards ? component.Evidence : [];
+        var evidence = shown
+            .GroupBy(item => item.Rule)
+            .Select(rule => Of($"<tr><th>{rule.Key}</th><td>{string.Join("; ", rule)}</td></tr>"));
+        var ticked = new Html(component.IsFlagged ? " checked" : "");
+        var box = Of($"""<input type="checkbox" value="{component.Number}"{ticked}>""");
+        return Of(
+            $"""
+            <article class="card"><h3><label>{box} {component.Number}: {component.Label}{removal}</label></h3>
             <p>{Math.Round(component.VariancePercent, 1)}% of the variance; {component.Reason}.</p>
             {plots}<details><summary>Evidence for every label</summary><table>{evidence}</table></details></article>
-            """);
+            """
+        );
     }
 }

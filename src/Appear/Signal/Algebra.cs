@@ -39,19 +39,25 @@ internal static class Algebra
 
     public static Matrix FromColumns(IReadOnlyList<double[]> columns) => Matrix.Build.DenseOfColumnArrays(columns);
 
-    public static Matrix Columns(this Matrix matrix, int[] columns) => Build(matrix.RowCount, columns.Length, (i, j) => matrix.At(i, columns[j]));
+    public static Matrix Columns(this Matrix matrix, int[] columns) =>
+        Build(matrix.RowCount, columns.Length, (i, j) => matrix.At(i, columns[j]));
 
-    public static Matrix Rows(this Matrix matrix, int[] rows) => Build(rows.Length, matrix.ColumnCount, (i, j) => matrix.At(rows[i], j));
+    public static Matrix Rows(this Matrix matrix, int[] rows) =>
+        Build(rows.Length, matrix.ColumnCount, (i, j) => matrix.At(rows[i], j));
 
     /// <summary>For loops: Math.NET's own product is several times slower on small matrices.</summary>
     [MethodImpl(Vectors.Hot)]
     public static Matrix Product(Matrix left, Matrix right)
     {
-        var (a, b, rows, inner) = (left.AsColumnMajorArray(), right.AsColumnMajorArray(), left.RowCount, left.ColumnCount);
+        var a = left.AsColumnMajorArray();
+        var b = right.AsColumnMajorArray();
+        var rows = left.RowCount;
+        var inner = left.ColumnCount;
         var product = new double[rows * right.ColumnCount];
         for (var k = 0; k < b.Length; k++)
         {
-            Span<double> target = product.AsSpan(k / inner * rows, rows), source = a.AsSpan(k % inner * rows, rows);
+            Span<double> target = product.AsSpan(k / inner * rows, rows);
+            Span<double> source = a.AsSpan(k % inner * rows, rows);
             for (var i = 0; i < target.Length; i++)
             {
                 target[i] += source[i] * b[k];
@@ -75,10 +81,12 @@ internal static class Algebra
         var weights = Tiles.Weights(matrix);
         Work.For(Tiles.Count(rows[0].Length), index =>
         {
-            using Scratch<float> input = new(rows.Length * Tiles.Width), output = new(Tiles.Padded(target.Length) * Tiles.Width);
+            using Scratch<float> input = new(rows.Length * Tiles.Width);
+            using Scratch<float> output = new(Tiles.Padded(target.Length) * Tiles.Width);
             Tiles.Pack(rows, index, input.Span);
             Tiles.Multiply(weights, rows.Length, input.Span, output.Span);
-            int from = index * Tiles.Width, count = Math.Min(Tiles.Width, rows[0].Length - from);
+            var from = index * Tiles.Width;
+            var count = Math.Min(Tiles.Width, rows[0].Length - from);
             for (var row = 0; row < target.Length; row++)
             {
                 Vectors.AddScaled(target[row].AsSpan(from, count), output.Span[(row * Tiles.Width)..], 1);
@@ -90,10 +98,12 @@ internal static class Algebra
     public static Matrix Products(float[][] left, float[][]? right = null)
     {
         right ??= left;
-        int rows = Tiles.Padded(left.Length), columns = Tiles.Padded(right.Length);
-        var sums = SumOverTiles(Tiles.Count(left[0].Length), rows * columns, (index, partial) =>
+        var rows = Tiles.Padded(left.Length);
+        var columns = Tiles.Padded(right.Length);
+        void AddTile(int index, double[] partial)
         {
-            using Scratch<float> a = new(rows * Tiles.Width), b = new(columns * Tiles.Width);
+            using Scratch<float> a = new(rows * Tiles.Width);
+            using Scratch<float> b = new(columns * Tiles.Width);
             Tiles.Pack(left, index, a.Span);
             if (right != left)
             {
@@ -101,7 +111,9 @@ internal static class Algebra
             }
 
             Tiles.AddProducts(a.Span, right == left ? a.Span : b.Span, partial);
-        });
+        }
+
+        var sums = SumOverTiles(Tiles.Count(left[0].Length), rows * columns, AddTile);
         return Build(left.Length, right.Length, (i, j) => sums[(i * columns) + j] / left[0].Length);
     }
 
@@ -131,25 +143,33 @@ internal static class Algebra
     }
 
     /// <summary>Eigenvalues of a symmetric matrix, largest first, with their vectors as columns.</summary>
-    public static (double[] Values, Matrix Vectors) Eigen(Matrix symmetric)
+    public static Eigensystem Eigen(Matrix symmetric)
     {
         var size = symmetric.RowCount;
-        var eigen = Build(size, size, (i, j) => (symmetric.At(i, j) + symmetric.At(j, i)) / 2).Evd(Symmetricity.Symmetric);
+        var evened = Build(size, size, (i, j) => (symmetric.At(i, j) + symmetric.At(j, i)) / 2);
+        var eigen = evened.Evd(Symmetricity.Symmetric);
         var order = Vectors.Indices(size).OrderByDescending(i => eigen.EigenValues[i].Real).ToArray();
-        return ([.. order.Select(i => eigen.EigenValues[i].Real)], eigen.EigenVectors.Columns(order));
+        double[] values = [.. order.Select(i => eigen.EigenValues[i].Real)];
+        return new(values, eigen.EigenVectors.Columns(order));
     }
 
     /// <summary>
     /// Filters (rows) that give uncorrelated signals of unit variance, one for each dimension that the data has,
     /// and the patterns (columns) that undo them. Null when the covariance is zero.
     /// </summary>
-    public static (Matrix Filters, Matrix Patterns)? Whiten(Matrix covariance, int most = int.MaxValue)
+    public static Whitening? Whiten(Matrix covariance, int most = int.MaxValue)
     {
         var (values, vectors) = Eigen(covariance);
-        var rank = Math.Min(most, values.Count(value => value > Math.Max(0, RankTolerance * values[0])));
-        return rank == 0 ? null : (
-            Build(rank, values.Length, (i, j) => vectors.At(j, i) / Math.Sqrt(values[i])),
-            Build(values.Length, rank, (i, j) => vectors.At(i, j) * Math.Sqrt(values[j])));
+        var floor = Math.Max(0, RankTolerance * values[0]);
+        var rank = Math.Min(most, values.Count(value => value > floor));
+        if (rank == 0)
+        {
+            return null;
+        }
+
+        var filters = Build(rank, values.Length, (i, j) => vectors.At(j, i) / Math.Sqrt(values[i]));
+        var patterns = Build(values.Length, rank, (i, j) => vectors.At(i, j) * Math.Sqrt(values[j]));
+        return new(filters, patterns);
     }
 
     /// <summary>The directions in which a signal stands out most from noise: the generalised eigenproblem.</summary>
@@ -164,7 +184,9 @@ internal static class Algebra
         return new(ratios, Product(rotation.Transpose(), filters), Product(patterns, rotation));
     }
 
-    /// <summary>An orthonormal basis of the columns, in their order, less any that the earlier ones already span.</summary>
+    /// <summary>
+    /// An orthonormal basis of the columns, in their order, less any that the earlier ones already span.
+    /// </summary>
     public static List<double[]> Orthonormal(IEnumerable<double[]> columns)
     {
         const double Dependent = 1e-6;
@@ -190,8 +212,15 @@ internal static class Algebra
     }
 }
 
-/// <summary>Ratios of signal to noise, largest first. Each filter (row) has unit noise variance; patterns are columns.</summary>
+internal sealed record Eigensystem(double[] Values, Matrix Vectors);
+
+internal sealed record Whitening(Matrix Filters, Matrix Patterns);
+
+/// <summary>
+/// Ratios of signal to noise, largest first. Each filter (row) has unit noise variance; patterns are columns.
+/// </summary>
 internal sealed record Contrast(double[] Ratios, Matrix Filters, Matrix Patterns)
 {
-    public Contrast Top(int count) => new(Ratios[..count], Filters.Rows(Vectors.Indices(count)), Patterns.Columns(Vectors.Indices(count)));
+    public Contrast Top(int count) =>
+        new(Ratios[..count], Filters.Rows(Vectors.Indices(count)), Patterns.Columns(Vectors.Indices(count)));
 }

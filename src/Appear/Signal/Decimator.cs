@@ -1,4 +1,3 @@
-using Appear.Recordings;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -12,13 +11,16 @@ namespace Appear.Signal;
 internal sealed class Decimator
 {
     private const int BlockValues = 1 << 17;
+    private const int LeastBlockFrames = 128;
     private readonly float[] kernel;
 
     public Decimator(double sampleRate, double cleanHertz)
     {
         Factor = Math.Max(1, (int)(sampleRate / (4 * cleanHertz)));
         SampleRate = sampleRate / Factor;
-        kernel = new float[Factor == 1 ? 1 : SincKernel.TapsFor((SampleRate - (2 * cleanHertz)) / sampleRate) | 1];
+        var transition = (SampleRate - (2 * cleanHertz)) / sampleRate;
+        var oddTaps = SincKernel.TapsFor(transition) | 1;
+        kernel = new float[Factor == 1 ? 1 : oddTaps];
         SincKernel.Fill(kernel, 0.5 / Factor, Reach);
     }
 
@@ -35,20 +37,25 @@ internal sealed class Decimator
     /// <param name="observe">Sees each source frame once, on any thread.</param>
     public float[][] Run(IFrameSource source, int first = 0, int? end = null, BlockObserver? observe = null)
     {
-        int channels = source.ChannelCount, count = ((end ?? source.Length) - first + Factor - 1) / Factor;
+        var channels = source.ChannelCount;
+        var count = ((end ?? source.Length) - first + Factor - 1) / Factor;
         Require.Memory(4.0 * count * channels, "the recording at this sample rate");
         var rows = Vectors.Zeros(channels, count);
-        var block = Math.Max(128, BlockValues / channels / Factor);
+        var block = Math.Max(LeastBlockFrames, BlockValues / channels / Factor);
         Work.For((count + block - 1) / block, index =>
         {
-            int outputs = Math.Min(block, count - (index * block)), centre = first + (index * block * Factor);
-            var length = (((outputs + 3) / 4 * 4 * Factor) + (2 * Reach)) * channels;
+            var outputs = Math.Min(block, count - (index * block));
+            var centre = first + (index * block * Factor);
+            var paddedOutputs = (outputs + 3) / 4 * 4;
+            var length = ((paddedOutputs * Factor) + (2 * Reach)) * channels;
 
             // The last vector of a frame may run past it, so both buffers end in a spare one.
-            using Scratch<float> input = new(length + Vector<float>.Count), output = new(outputs * channels);
+            using Scratch<float> input = new(length + Vector<float>.Count);
+            using Scratch<float> output = new(outputs * channels);
             ReadMirrored(source, centre - Reach, input.Span[..length]);
             input.Span[length..].Clear();
-            observe?.Invoke(centre, input.Span.Slice(Reach * channels, Math.Min(outputs * Factor, source.Length - centre) * channels));
+            var ownFrames = Math.Min(outputs * Factor, source.Length - centre);
+            observe?.Invoke(centre, input.Span.Slice(Reach * channels, ownFrames * channels));
             Filter(input.Span, channels, output.Span);
             Frames.Scatter(output.Span, rows, index * block);
         });
@@ -57,10 +64,14 @@ internal sealed class Decimator
 
     private static void ReadMirrored(IFrameSource source, int start, Span<float> frames)
     {
-        int channels = source.ChannelCount, count = frames.Length / channels;
-        int from = Math.Max(0, start), to = Math.Min(source.Length, start + count);
+        var channels = source.ChannelCount;
+        var count = frames.Length / channels;
+        var from = Math.Max(0, start);
+        var to = Math.Min(source.Length, start + count);
         source.Read(from, frames[((from - start) * channels)..((to - start) * channels)]);
-        foreach (var outside in Enumerable.Range(start, from - start).Concat(Enumerable.Range(to, start + count - to)))
+        var before = Enumerable.Range(start, from - start);
+        var after = Enumerable.Range(to, start + count - to);
+        foreach (var outside in before.Concat(after))
         {
             var inside = Math.Clamp(Vectors.Mirror(outside, source.Length), from, to - 1);
             frames.Slice((inside - start) * channels, channels).CopyTo(frames[((outside - start) * channels)..]);
@@ -71,7 +82,8 @@ internal sealed class Decimator
     [MethodImpl(Vectors.Hot)]
     private void Filter(ReadOnlySpan<float> input, int channels, Span<float> output)
     {
-        int outputs = output.Length / channels, width = Vector<float>.Count;
+        var outputs = output.Length / channels;
+        var width = Vector<float>.Count;
         Span<float> sums = stackalloc float[4 * width];
         ref var frames = ref MemoryMarshal.GetReference(input);
         var hop = (nuint)(Factor * channels);
@@ -79,7 +91,10 @@ internal sealed class Decimator
         {
             for (var channel = 0; channel < channels; channel += width)
             {
-                Vector<float> a = default, b = default, c = default, d = default;
+                Vector<float> a = default;
+                Vector<float> b = default;
+                Vector<float> c = default;
+                Vector<float> d = default;
                 var at = ((nuint)frame * hop) + (nuint)channel;
                 foreach (var tap in kernel)
                 {
@@ -92,10 +107,14 @@ internal sealed class Decimator
                 }
 
                 var lanes = sums.Lanes();
-                (lanes[0], lanes[1], lanes[2], lanes[3]) = (a, b, c, d);
+                lanes[0] = a;
+                lanes[1] = b;
+                lanes[2] = c;
+                lanes[3] = d;
                 for (var i = 0; i < Math.Min(4, outputs - frame); i++)
                 {
-                    sums.Slice(i * width, Math.Min(width, channels - channel)).CopyTo(output[(((frame + i) * channels) + channel)..]);
+                    var filtered = sums.Slice(i * width, Math.Min(width, channels - channel));
+                    filtered.CopyTo(output[(((frame + i) * channels) + channel)..]);
                 }
             }
         }

@@ -17,7 +17,9 @@ internal static class Epochs
         return mean;
     }
 
-    /// <summary>epoch += scale × signal from a fractional position on, by cubic interpolation. Beyond the signal is zero.</summary>
+    /// <summary>
+    /// epoch += scale × signal from a fractional position on, by cubic interpolation. Beyond the signal is zero.
+    /// </summary>
     public static void Take(Span<float> epoch, ReadOnlySpan<float> signal, double position, double scale = 1)
     {
         var whole = (int)Math.Floor(position);
@@ -28,7 +30,8 @@ internal static class Epochs
     }
 
     /// <summary>The transpose of <see cref="Take"/>: adds an epoch to the signal at a fractional position.</summary>
-    public static void Put(Span<float> signal, ReadOnlySpan<float> epoch, double position, double scale = 1) => Take(signal, epoch, -position, scale);
+    public static void Put(Span<float> signal, ReadOnlySpan<float> epoch, double position, double scale = 1) =>
+        Take(signal, epoch, -position, scale);
 
     /// <summary>Joins the given stretches of a signal, keeping every n-th sample.</summary>
     [MethodImpl(Vectors.Hot)]
@@ -47,9 +50,19 @@ internal static class Epochs
         return joined;
     }
 
-    /// <summary>One in the middle, falling to zero along a cosine over the given number of samples at each end.</summary>
-    public static float[] Taper(int length, int edge) =>
-        Vectors.Table(length, i => 0.5 - (0.5 * Math.Cos(Math.PI * Math.Min(1, (Math.Min(i, length - 1 - i) + 0.5) / edge)))).ToSingles();
+    /// <summary>
+    /// One in the middle, falling to zero along a cosine over the given number of samples at each end.
+    /// </summary>
+    public static float[] Taper(int length, int edge)
+    {
+        double Weight(int i)
+        {
+            var fromEnd = Math.Min(i, length - 1 - i) + 0.5;
+            return 0.5 - (0.5 * Math.Cos(Math.PI * Math.Min(1, fromEnd / edge)));
+        }
+
+        return Vectors.Table(length, Weight).ToSingles();
+    }
 
     [MethodImpl(Vectors.Hot)]
     public static void Multiply(Span<float> values, ReadOnlySpan<float> weights)
@@ -63,7 +76,8 @@ internal static class Epochs
     [MethodImpl(Vectors.Hot)]
     private static void AddShifted(Span<float> target, ReadOnlySpan<float> source, int shift, double scale)
     {
-        int from = Math.Max(0, -shift), to = Math.Min(target.Length, source.Length - shift);
+        var from = Math.Max(0, -shift);
+        var to = Math.Min(target.Length, source.Length - shift);
         if (to > from && scale != 0)
         {
             Vectors.AddScaled(target[from..to], source[(from + shift)..], scale);
@@ -72,7 +86,8 @@ internal static class Epochs
 
     /// <summary>The weight of a sample up to two away, in cubic interpolation.</summary>
     [MethodImpl(Vectors.Inline)]
-    public static double CatmullRom(double distance) => distance <= 1
-        ? 1 + (distance * distance * ((1.5 * distance) - 2.5))
-        : 2 + (distance * (-4 + (distance * (2.5 - (0.5 * distance)))));
+    public static double CatmullRom(double distance) =>
+        distance <= 1
+            ? 1 + (distance * distance * ((1.5 * distance) - 2.5))
+            : 2 + (distance * (-4 + (distance * (2.5 - (0.5 * distance)))));
 }

@@ -24,10 +24,17 @@ internal static class Peaks
 
         var blocked = new bool[signal.Length];
         var kept = new List<int>();
-        foreach (var peak in peaks.OrderByDescending(peak => signal[peak]).Where(peak => !blocked[peak]))
+        foreach (var peak in peaks.OrderByDescending(peak => signal[peak]))
         {
+            if (blocked[peak])
+            {
+                continue;
+            }
+
             kept.Add(peak);
-            blocked.AsSpan(Math.Max(0, peak - distance + 1)..Math.Min(signal.Length, peak + distance)).Fill(true);
+            var from = Math.Max(0, peak - distance + 1);
+            var to = Math.Min(signal.Length, peak + distance);
+            blocked.AsSpan(from..to).Fill(true);
         }
 
         kept.Sort();
@@ -56,6 +63,7 @@ internal static class Peaks
         }
 
         double curve = signal[peak - 1] - (2 * signal[peak]) + signal[peak + 1];
-        return curve < 0 ? peak + Math.Clamp(0.5 * (signal[peak - 1] - signal[peak + 1]) / curve, -0.5, 0.5) : peak;
+        var rise = signal[peak - 1] - signal[peak + 1];
+        return curve < 0 ? peak + Math.Clamp(0.5 * rise / curve, -0.5, 0.5) : peak;
     }
 }

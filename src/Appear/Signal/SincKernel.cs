@@ -11,11 +11,14 @@ internal sealed class SincKernel
     private const double AttenuationDecibels = 100;
     private const double KaiserBeta = 0.1102 * (AttenuationDecibels - 8.7);
     private const int WindowPoints = 512;
-    private static readonly double[] Window = Vectors.Table(
-        WindowPoints + 2,
-        i => i > WindowPoints ? 0 : SpecialFunctions.BesselI0(KaiserBeta * Math.Sqrt(1 - Math.Pow((double)i / WindowPoints, 2))));
 
-    private static readonly Lazy<SincKernel> Shifter = new(() => new(0.5, 32, 2048)), ShortShifter = new(() => new(0.5, 16, 2048));
+    /// <summary>The short kernel reads exactly up to this many cycles per sample.</summary>
+    private const double ShortKernelLimit = 0.3;
+
+    private static readonly double[] Window = Vectors.Table(WindowPoints + 2, KaiserWeight);
+
+    private static readonly Lazy<SincKernel> Shifter = new(() => new(0.5, 32, 2048));
+    private static readonly Lazy<SincKernel> ShortShifter = new(() => new(0.5, 16, 2048));
     private readonly float[] table;
     private readonly int taps;
     private readonly int phases;
@@ -23,7 +26,8 @@ internal sealed class SincKernel
     /// <param name="cutoff">In cycles per sample.</param>
     public SincKernel(double cutoff, int leastTaps, int phases)
     {
-        (taps, this.phases) = ((leastTaps + 15) / 16 * 16, phases);
+        taps = (leastTaps + 15) / 16 * 16;
+        this.phases = phases;
         table = new float[(phases + 1) * taps];
         for (var phase = 0; phase <= phases; phase++)
         {
@@ -34,13 +38,17 @@ internal sealed class SincKernel
     /// <summary>Reads between samples without filtering; exact to 0.4 cycles per sample.</summary>
     public static SincKernel Interpolator => Shifter.Value;
 
-    /// <summary>The cheapest kernel that reads between samples exactly up to a frequency in cycles per sample.</summary>
-    public static SincKernel InterpolatorTo(double frequency) => frequency <= 0.3 ? ShortShifter.Value : Interpolator;
+    /// <summary>
+    /// The cheapest kernel that reads between samples exactly up to a frequency in cycles per sample.
+    /// </summary>
+    public static SincKernel InterpolatorTo(double frequency) =>
+        frequency <= ShortKernelLimit ? ShortShifter.Value : Interpolator;
 
     public int Reach => taps / 2;
 
     /// <summary>Kaiser's estimate, for a transition band in cycles per sample.</summary>
-    public static int TapsFor(double transition) => (int)Math.Ceiling((AttenuationDecibels - 8) / (2.285 * 2 * Math.PI * transition));
+    public static int TapsFor(double transition) =>
+        (int)Math.Ceiling((AttenuationDecibels - 8) / (2.285 * 2 * Math.PI * transition));
 
     /// <summary>Writes a low-pass of unit gain centred on a possibly fractional tap.</summary>
     [MethodImpl(Vectors.Hot)]
@@ -51,7 +59,9 @@ internal sealed class SincKernel
         {
             var at = Math.Min(WindowPoints, Math.Abs(k - centre) / (kernel.Length / 2.0) * WindowPoints);
             var angle = 2 * Math.PI * cutoff * (k - centre);
-            kernel[k] = (float)((angle == 0 ? 1 : Math.Sin(angle) / angle) * double.Lerp(Window[(int)at], Window[(int)at + 1], at - (int)at));
+            var sinc = angle == 0 ? 1 : Math.Sin(angle) / angle;
+            var window = double.Lerp(Window[(int)at], Window[(int)at + 1], at - (int)at);
+            kernel[k] = (float)(sinc * window);
             sum += kernel[k];
         }
 
@@ -71,15 +81,27 @@ internal sealed class SincKernel
         // Positions are counted in fixed point, from the first tap.
         const int FractionBits = 32;
         const double One = 1L << FractionBits;
-        long position = (long)Math.Round((first - (taps / 2) + 1) * One), stride = (long)Math.Round(step * One), phaseCount = phases;
-        var (count, edge) = (taps, default(float[]));
+        var position = (long)Math.Round((first - (taps / 2) + 1) * One);
+        var stride = (long)Math.Round(step * One);
+        long phaseCount = phases;
+        var count = taps;
+        var edge = default(float[]);
         ref var weights = ref table[0];
         ref var samples = ref MemoryMarshal.GetReference(signal);
         for (var i = 0; i < output.Length; i++, position += stride)
         {
             var from = (int)(position >> FractionBits);
             var phase = (((uint)position * phaseCount) + (1L << (FractionBits - 1))) >> FractionBits;
-            output[i] = Dot(ref from >= 0 && from <= signal.Length - count ? ref Unsafe.Add(ref samples, from) : ref Mirrored(signal, from, edge ??= new float[count]), ref Unsafe.Add(ref weights, (nint)phase * count), count);
+            ref var phaseWeights = ref Unsafe.Add(ref weights, (nint)phase * count);
+            if (from >= 0 && from <= signal.Length - count)
+            {
+                output[i] = Dot(ref Unsafe.Add(ref samples, from), ref phaseWeights, count);
+            }
+            else
+            {
+                edge ??= new float[count];
+                output[i] = Dot(ref Mirrored(signal, from, edge), ref phaseWeights, count);
+            }
         }
     }
 
@@ -90,11 +112,25 @@ internal sealed class SincKernel
         return output;
     }
 
-    /// <summary>With a whole step every output has the same taps, so each phase of the signal is one plain correlation.</summary>
+    private static double KaiserWeight(int point)
+    {
+        if (point > WindowPoints)
+        {
+            return 0;
+        }
+
+        var fromCentre = (double)point / WindowPoints;
+        return SpecialFunctions.BesselI0(KaiserBeta * Math.Sqrt(1 - Math.Pow(fromCentre, 2)));
+    }
+
+    /// <summary>
+    /// With a whole step every output has the same taps, so each phase of the signal is one plain correlation.
+    /// </summary>
     [MethodImpl(Vectors.Hot)]
     private void Decimate(ReadOnlySpan<float> signal, double first, int step, Span<float> output)
     {
-        int whole = (int)Math.Floor(first), row = (int)(((first - whole) * phases) + 0.5) * taps;
+        var whole = (int)Math.Floor(first);
+        var row = (int)(((first - whole) * phases) + 0.5) * taps;
         using var scratch = new Scratch<float>(output.Length + taps);
         var thinned = scratch.Span;
         output.Clear();
@@ -112,17 +148,28 @@ internal sealed class SincKernel
     [MethodImpl(Vectors.Inline)]
     private static float Dot(ref float samples, ref float weights, int taps)
     {
-        Vector128<float> a = default, b = default, c = default, d = default;
+        Vector128<float> a = default;
+        Vector128<float> b = default;
+        Vector128<float> c = default;
+        Vector128<float> d = default;
         for (nuint k = 0; k < (nuint)taps; k += 16)
         {
-            a = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k), Vector128.LoadUnsafe(ref weights, k), a);
-            b = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k + 4), Vector128.LoadUnsafe(ref weights, k + 4), b);
-            c = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k + 8), Vector128.LoadUnsafe(ref weights, k + 8), c);
-            d = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref samples, k + 12), Vector128.LoadUnsafe(ref weights, k + 12), d);
+            a = AddProduct(a, ref samples, ref weights, k);
+            b = AddProduct(b, ref samples, ref weights, k + 4);
+            c = AddProduct(c, ref samples, ref weights, k + 8);
+            d = AddProduct(d, ref samples, ref weights, k + 12);
         }
 
         return Vector128.Sum(a + b + (c + d));
     }
+
+    [MethodImpl(Vectors.Inline)]
+    private static Vector128<float> AddProduct(Vector128<float> sum, ref float samples, ref float weights, nuint at) =>
+        Vector128.MultiplyAddEstimate(
+            Vector128.LoadUnsafe(ref samples, at),
+            Vector128.LoadUnsafe(ref weights, at),
+            sum
+        );
 
     private static ref float Mirrored(ReadOnlySpan<float> signal, int from, float[] edge)
     {

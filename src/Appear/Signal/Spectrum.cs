@@ -1,7 +1,3 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using MathNet.Numerics.IntegralTransforms;
-
 namespace Appear.Signal;
 
 /// <summary>A one-sided power spectral density, in squared units per hertz.</summary>
@@ -36,8 +32,10 @@ internal sealed record Spectrum(double[] Density, double Resolution)
     /// <summary>How many times a narrow line stands above the spectrum around it.</summary>
     public double Prominence(double hertz)
     {
-        const double HalfWidthHertz = 0.3, SurroundHertz = 2.5;
+        const double HalfWidthHertz = 0.3;
+        const double SurroundHertz = 2.5;
         var line = In(hertz - HalfWidthHertz, hertz + HalfWidthHertz);
-        return line.Length == 0 ? 0 : Stats.Ratio(line.Max(), Stats.Median(In(hertz - SurroundHertz, hertz + SurroundHertz)));
+        var surround = Stats.Median(In(hertz - SurroundHertz, hertz + SurroundHertz));
+        return line.Length == 0 ? 0 : Stats.Ratio(line.Max(), surround);
     }
 }

@@ -26,9 +26,11 @@ internal static class Stats
 
     /// <summary>Mean, SD and excess kurtosis, without small-sample corrections.</summary>
     [MethodImpl(Vectors.Hot)]
-    public static (double Mean, double Sd, double Kurtosis) Moments(ReadOnlySpan<float> values)
+    public static Moments Moments(ReadOnlySpan<float> values)
     {
-        double mean = Mean(values), second = 0, fourth = 0;
+        var mean = Mean(values);
+        double second = 0;
+        double fourth = 0;
         foreach (var value in values)
         {
             var square = (value - mean) * (value - mean);
@@ -36,7 +38,8 @@ internal static class Stats
             fourth += square * square;
         }
 
-        return (mean, Math.Sqrt(second / values.Length), second > 0 ? (values.Length * fourth / (second * second)) - 3 : 0);
+        var kurtosis = second > 0 ? (values.Length * fourth / (second * second)) - 3 : 0;
+        return new(mean, Math.Sqrt(second / values.Length), kurtosis);
     }
 
     /// <summary>Interpolates linearly between order statistics, as NumPy does. NaN for no values.</summary>
@@ -51,14 +54,18 @@ internal static class Stats
         return MadToSd * Median(values.Select(value => Math.Abs(value - median)));
     }
 
-    public static double[] Thinned(float[] values) => values.Length <= RobustSamples
-        ? values.ToDoubles()
-        : Vectors.Table(RobustSamples, i => values[(long)i * values.Length / RobustSamples]);
+    public static double[] Thinned(float[] values) =>
+        values.Length <= RobustSamples
+            ? values.ToDoubles()
+            : Vectors.Table(RobustSamples, i => values[(long)i * values.Length / RobustSamples]);
 
-    public static double[] Steps(IReadOnlyList<double> values) => Vectors.Table(Math.Max(0, values.Count - 1), i => values[i + 1] - values[i]);
+    public static double[] Steps(IReadOnlyList<double> values) =>
+        Vectors.Table(Math.Max(0, values.Count - 1), i => values[i + 1] - values[i]);
 
     public static double[] MovingMedian(double[] values, int halfWidth) =>
-        Vectors.Table(values.Length, i => Median(values[Math.Max(0, i - halfWidth)..Math.Min(values.Length, i + halfWidth + 1)]));
+        Vectors.Table(values.Length, i =>
+            Median(values[Math.Max(0, i - halfWidth)..Math.Min(values.Length, i + halfWidth + 1)])
+        );
 
     public static double Decibels(double powerRatio) => 10 * Math.Log10(Math.Max(powerRatio, 1e-30));
 
@@ -68,8 +75,11 @@ internal static class Stats
     /// <summary>The least-squares line through the values against their indices.</summary>
     public static double[] Trend(double[] values)
     {
-        double middle = (values.Length - 1) / 2.0, mean = values.Average();
-        var slope = Ratio(values.Select((value, i) => value * (i - middle)).Sum(), values.Select((_, i) => (i - middle) * (i - middle)).Sum());
+        var middle = (values.Length - 1) / 2.0;
+        var mean = values.Average();
+        var covariance = values.Select((value, i) => value * (i - middle)).Sum();
+        var variance = values.Select((_, i) => (i - middle) * (i - middle)).Sum();
+        var slope = Ratio(covariance, variance);
         return Vectors.Table(values.Length, i => mean + (slope * (i - middle)));
     }
 
@@ -88,8 +98,14 @@ internal static class Stats
     {
         var found = Array.BinarySearch(at, where);
         var above = found < 0 ? ~found : found;
-        return above == 0 || above == at.Length
-            ? values[Math.Min(above, at.Length - 1)]
-            : double.Lerp(values[above - 1], values[above], (where - at[above - 1]) / (at[above] - at[above - 1]));
+        if (above == 0 || above == at.Length)
+        {
+            return values[Math.Min(above, at.Length - 1)];
+        }
+
+        var share = (where - at[above - 1]) / (at[above] - at[above - 1]);
+        return double.Lerp(values[above - 1], values[above], share);
     }
 }
+
+internal readonly record struct Moments(double Mean, double Sd, double Kurtosis);

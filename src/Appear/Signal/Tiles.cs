@@ -22,7 +22,8 @@ internal static class Tiles
         tile.Clear();
         for (var row = 0; row < rows.Length; row++)
         {
-            rows[row].AsSpan(index * Width, Math.Min(Width, rows[row].Length - (index * Width))).CopyTo(tile[(row * Width)..]);
+            var count = Math.Min(Width, rows[row].Length - (index * Width));
+            rows[row].AsSpan(index * Width, count).CopyTo(tile[(row * Width)..]);
         }
     }
 
@@ -34,7 +35,8 @@ internal static class Tiles
         {
             for (var column = 0; column < matrix.ColumnCount; column++)
             {
-                weights[(row / 4 * 4 * matrix.ColumnCount) + (4 * column) + (row % 4)] = (float)matrix.At(row, column);
+                var groupStart = row / 4 * 4 * matrix.ColumnCount;
+                weights[groupStart + (4 * column) + (row % 4)] = (float)matrix.At(row, column);
             }
         }
 
@@ -45,18 +47,27 @@ internal static class Tiles
     [MethodImpl(Vectors.Hot)]
     public static void Multiply(float[] weights, int inputRows, ReadOnlySpan<float> input, Span<float> output)
     {
-        int lanes = Width / Vector<float>.Count, outputRows = weights.Length / inputRows;
+        var lanes = Width / Vector<float>.Count;
+        var outputRows = weights.Length / inputRows;
         ref var from = ref MemoryMarshal.GetReference(input[..(inputRows * Width)].Lanes());
         var to = output.Lanes();
         for (var t = 0; t < lanes; t += 2)
         {
             for (var row = 0; row < outputRows; row += 4)
             {
-                Vector<float> a0 = default, a1 = default, b0 = default, b1 = default, c0 = default, c1 = default, d0 = default, d1 = default;
+                Vector<float> a0 = default;
+                Vector<float> a1 = default;
+                Vector<float> b0 = default;
+                Vector<float> b1 = default;
+                Vector<float> c0 = default;
+                Vector<float> c1 = default;
+                Vector<float> d0 = default;
+                Vector<float> d1 = default;
                 ref var w = ref weights[row * inputRows];
                 for (nint k = 0, at = t; k < 4 * inputRows; k += 4, at += lanes)
                 {
-                    Vector<float> x0 = Unsafe.Add(ref from, at), x1 = Unsafe.Add(ref from, at + 1);
+                    Vector<float> x0 = Unsafe.Add(ref from, at);
+                    Vector<float> x1 = Unsafe.Add(ref from, at + 1);
                     Accumulate(new(Unsafe.Add(ref w, k)), x0, x1, ref a0, ref a1);
                     Accumulate(new(Unsafe.Add(ref w, k + 1)), x0, x1, ref b0, ref b1);
                     Accumulate(new(Unsafe.Add(ref w, k + 2)), x0, x1, ref c0, ref c1);
@@ -64,10 +75,14 @@ internal static class Tiles
                 }
 
                 var first = (row * lanes) + t;
-                (to[first], to[first + 1]) = (a0, a1);
-                (to[first + lanes], to[first + lanes + 1]) = (b0, b1);
-                (to[first + (2 * lanes)], to[first + (2 * lanes) + 1]) = (c0, c1);
-                (to[first + (3 * lanes)], to[first + (3 * lanes) + 1]) = (d0, d1);
+                to[first] = a0;
+                to[first + 1] = a1;
+                to[first + lanes] = b0;
+                to[first + lanes + 1] = b1;
+                to[first + (2 * lanes)] = c0;
+                to[first + (2 * lanes) + 1] = c1;
+                to[first + (3 * lanes)] = d0;
+                to[first + (3 * lanes) + 1] = d1;
             }
         }
     }
@@ -76,17 +91,27 @@ internal static class Tiles
     [MethodImpl(Vectors.Hot)]
     public static void AddProducts(ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<double> sums)
     {
-        int lanes = Width / Vector<float>.Count, leftRows = left.Length / Width, rightRows = right.Length / Width;
+        var lanes = Width / Vector<float>.Count;
+        var leftRows = left.Length / Width;
+        var rightRows = right.Length / Width;
         for (var i = 0; i < leftRows; i += 4)
         {
             ref var x = ref MemoryMarshal.GetReference(left.Slice(i * Width, 4 * Width).Lanes());
             for (var j = 0; j < rightRows; j += 2)
             {
                 ref var y = ref MemoryMarshal.GetReference(right.Slice(j * Width, 2 * Width).Lanes());
-                Vector<float> a0 = default, a1 = default, b0 = default, b1 = default, c0 = default, c1 = default, d0 = default, d1 = default;
+                Vector<float> a0 = default;
+                Vector<float> a1 = default;
+                Vector<float> b0 = default;
+                Vector<float> b1 = default;
+                Vector<float> c0 = default;
+                Vector<float> c1 = default;
+                Vector<float> d0 = default;
+                Vector<float> d1 = default;
                 for (nint t = 0; t < lanes; t++)
                 {
-                    Vector<float> y0 = Unsafe.Add(ref y, t), y1 = Unsafe.Add(ref y, t + lanes);
+                    Vector<float> y0 = Unsafe.Add(ref y, t);
+                    Vector<float> y1 = Unsafe.Add(ref y, t + lanes);
                     Accumulate(Unsafe.Add(ref x, t), y0, y1, ref a0, ref a1);
                     Accumulate(Unsafe.Add(ref x, t + lanes), y0, y1, ref b0, ref b1);
                     Accumulate(Unsafe.Add(ref x, t + (2 * lanes)), y0, y1, ref c0, ref c1);
@@ -102,7 +127,13 @@ internal static class Tiles
     }
 
     [MethodImpl(Vectors.Inline)]
-    private static void Accumulate(Vector<float> factor, Vector<float> x0, Vector<float> x1, ref Vector<float> sum0, ref Vector<float> sum1)
+    private static void Accumulate(
+        Vector<float> factor,
+        Vector<float> x0,
+        Vector<float> x1,
+        ref Vector<float> sum0,
+        ref Vector<float> sum1
+    )
     {
         sum0 = Vector.MultiplyAddEstimate(factor, x0, sum0);
         sum1 = Vector.MultiplyAddEstimate(factor, x1, sum1);

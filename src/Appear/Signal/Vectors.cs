@@ -17,17 +17,20 @@ internal static class Vectors
     private const int SumBlock = 2048;
 
     [MethodImpl(Inline)]
-    public static Span<Vector<float>> Lanes(this Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+    public static Span<Vector<float>> Lanes(this Span<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
 
     [MethodImpl(Inline)]
-    public static ReadOnlySpan<Vector<float>> Lanes(this ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+    public static ReadOnlySpan<Vector<float>> Lanes(this ReadOnlySpan<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
 
     [MethodImpl(Hot)]
     public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
     {
-        ReadOnlySpan<Vector<float>> x = a.Lanes(), y = b[..a.Length].Lanes();
+        ReadOnlySpan<Vector<float>> x = a.Lanes();
+        ReadOnlySpan<Vector<float>> y = b[..a.Length].Lanes();
         double total = 0;
-        for (var i = 0; i < x.Length;)
+        for (var i = 0; i < x.Length; )
         {
             var sum = Vector<float>.Zero;
             for (var end = Math.Min(x.Length, i + (SumBlock / Vector<float>.Count)); i < end; i++)
@@ -60,7 +63,9 @@ internal static class Vectors
         float largest = 0;
         for (var i = 0; i < Vector<float>.Count; i++)
         {
-            largest = Math.Max(largest, Math.Max(lanes[i], i < values.Length ? Math.Abs(values[^(i + 1)]) : 0));
+            // The last values may not fill a vector.
+            var fromEnd = i < values.Length ? Math.Abs(values[^(i + 1)]) : 0;
+            largest = Math.Max(largest, Math.Max(lanes[i], fromEnd));
         }
 
         return largest;
@@ -117,20 +122,29 @@ internal static class Vectors
     {
         ref var samples = ref MemoryMarshal.GetReference(signal[..(target.Length + kernel.Length - 1)]);
         var lanes = target.Lanes();
-        var (i, width) = (0, (nuint)Vector<float>.Count);
+        var i = 0;
+        var width = (nuint)Vector<float>.Count;
         for (; i + 4 <= lanes.Length; i += 4)
         {
-            var (a, b, c, d, at) = (lanes[i], lanes[i + 1], lanes[i + 2], lanes[i + 3], (nuint)i * width);
+            var a = lanes[i];
+            var b = lanes[i + 1];
+            var c = lanes[i + 2];
+            var d = lanes[i + 3];
+            var at = (nuint)i * width;
             foreach (var tap in kernel)
             {
                 var weight = new Vector<float>(tap);
                 a = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at), weight, a);
                 b = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at + width), weight, b);
                 c = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at + (2 * width)), weight, c);
-                d = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at++ + (3 * width)), weight, d);
+                d = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref samples, at + (3 * width)), weight, d);
+                at++;
             }
 
-            (lanes[i], lanes[i + 1], lanes[i + 2], lanes[i + 3]) = (a, b, c, d);
+            lanes[i] = a;
+            lanes[i + 1] = b;
+            lanes[i + 2] = c;
+            lanes[i + 3] = d;
         }
 
         for (var t = i * Vector<float>.Count; t < target.Length; t++)
@@ -188,7 +202,8 @@ internal static class Vectors
         return change;
     }
 
-    public static float[][] Zeros(int rows, int length) => [.. Enumerable.Range(0, rows).Select(_ => new float[length])];
+    public static float[][] Zeros(int rows, int length) =>
+        [.. Enumerable.Range(0, rows).Select(_ => new float[length])];
 
     public static float[][] Copy(float[][] rows) => Array.ConvertAll(rows, row => row.AsSpan().ToArray());
 
@@ -196,9 +211,11 @@ internal static class Vectors
 
     public static double[] ToDoubles(this float[] values) => Array.ConvertAll(values, value => (double)value);
 
-    public static T[] At<T>(this IReadOnlyList<T> items, IEnumerable<int> indices) => [.. indices.Select(index => items[index])];
+    public static T[] At<T>(this IReadOnlyList<T> items, IEnumerable<int> indices) =>
+        [.. indices.Select(index => items[index])];
 
-    public static int[] Indices(int count, Func<int, bool>? where = null) => [.. Enumerable.Range(0, count).Where(where ?? (_ => true))];
+    public static int[] Indices(int count, Func<int, bool>? where = null) =>
+        [.. Enumerable.Range(0, count).Where(where ?? (_ => true))];
 
     public static double[] Table(int count, Func<int, double> value)
     {

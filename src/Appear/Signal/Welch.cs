@@ -1,6 +1,6 @@
-using MathNet.Numerics.IntegralTransforms;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using MathNet.Numerics.IntegralTransforms;
 
 namespace Appear.Signal;
 
@@ -12,23 +12,31 @@ internal sealed class Welch(double[] window, double sampleRate, int? paddedLengt
 
     public int Length => window.Length;
 
-    public static double[] Hann(int length) => Vectors.Table(length, i => 0.5 - (0.5 * Math.Cos(2 * Math.PI * i / length)));
+    public static double[] Hann(int length) =>
+        Vectors.Table(length, i => 0.5 - (0.5 * Math.Cos(2 * Math.PI * i / length)));
 
-    public static double[] Hamming(int length) => Vectors.Table(length, i => 0.54 - (0.46 * Math.Cos(2 * Math.PI * i / length)));
+    public static double[] Hamming(int length) =>
+        Vectors.Table(length, i => 0.54 - (0.46 * Math.Cos(2 * Math.PI * i / length)));
 
     /// <summary>Where half-overlapping windows start, none crossing the end of a stretch.</summary>
     public int[] Starts(IEnumerable<(int From, int To)> stretches, double overlap = 0.5, int most = int.MaxValue)
     {
         var starts = new List<int>();
+        var hop = Math.Max(1, Length - (int)(Length * overlap));
         foreach (var (from, to) in stretches)
         {
-            for (var start = from; start + Length <= to; start += Math.Max(1, Length - (int)(Length * overlap)))
+            for (var start = from; start + Length <= to; start += hop)
             {
                 starts.Add(start);
             }
         }
 
-        return starts.Count <= most ? [.. starts] : [.. Enumerable.Range(0, most).Select(i => starts[(int)((long)i * starts.Count / most)])];
+        if (starts.Count <= most)
+        {
+            return [.. starts];
+        }
+
+        return [.. Enumerable.Range(0, most).Select(i => starts[(int)((long)i * starts.Count / most)])];
     }
 
     public Spectrum Of(float[] signal) => Of(signal, Starts([(0, signal.Length)]));
@@ -58,7 +66,8 @@ internal sealed class Welch(double[] window, double sampleRate, int? paddedLengt
 
         for (var k = 0; k < density.Length; k++)
         {
-            density[k] *= (k == 0 || 2 * k == size ? 1 : 2) * scale / Math.Max(1, starts.Length);
+            var sides = k == 0 || 2 * k == size ? 1 : 2;
+            density[k] *= sides * scale / Math.Max(1, starts.Length);
         }
 
         return new(density, sampleRate / size);

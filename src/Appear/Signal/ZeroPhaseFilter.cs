@@ -16,28 +16,43 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
     /// <summary>An impulse response is followed until it has decayed by this many factors of e.</summary>
     private const double DecayConstants = 9;
 
+    /// <summary>
+    /// A FIR's transition band is a quarter of its edge frequency, but at least this where there is room.
+    /// </summary>
+    private const double LeastTransitionHertz = 2;
+
+    private const int LeastBlockSamples = 4096;
+
+    /// <summary>In blocks this many times the filter's reach, little is spent on the overlap.</summary>
+    private const double BlockReaches = 12;
+
     private readonly List<Action<double[]>> parts = [];
     private double reachSeconds;
 
-    /// <summary>Windowed-sinc band-pass with the edges of its pass band given. Zero, or Nyquist and above, leaves that side open.</summary>
+    /// <summary>
+    /// Windowed-sinc band-pass with the edges of its pass band given. Zero, or Nyquist and above, leaves that side
+    /// open.
+    /// </summary>
     public ZeroPhaseFilter Fir(double low, double high)
     {
         if (low > 0)
         {
-            var width = Math.Min(Math.Max(low / 4, 2), low);
+            var width = Math.Min(Math.Max(low / 4, LeastTransitionHertz), low);
             AddSinc(low - (width / 2), width, isHighPass: true);
         }
 
         if (high < sampleRate / 2)
         {
-            var width = Math.Min(Math.Max(high / 4, 2), (sampleRate / 2) - high);
+            var width = Math.Min(Math.Max(high / 4, LeastTransitionHertz), (sampleRate / 2) - high);
             AddSinc(high + (width / 2), width, isHighPass: false);
         }
 
         return this;
     }
 
-    /// <summary>Butterworth band-pass whose amplitude is halved at the edges. Zero, or Nyquist and above, leaves that side open.</summary>
+    /// <summary>
+    /// Butterworth band-pass whose amplitude is halved at the edges. Zero, or Nyquist and above, leaves that side open.
+    /// </summary>
     public ZeroPhaseFilter Pass(double low, double high, int order = 3) => Butterworth(low, high, order, isStop: false);
 
     public ZeroPhaseFilter Stop(double low, double high, int order = 3) => Butterworth(low, high, order, isStop: true);
@@ -54,10 +69,15 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
 
         var length = rows[0].Length;
         var reach = (int)Math.Ceiling(reachSeconds * sampleRate) + 1;
-        var size = Fft.SizeFor(Math.Min(Math.Max(12.0 * reach, 4096), length + (2.0 * reach)));
+        var blockSamples = Math.Max(BlockReaches * reach, LeastBlockSamples);
+        var size = Fft.SizeFor(Math.Min(blockSamples, length + (2.0 * reach)));
         var gains = new double[(size / 2) + 1];
         Array.Fill(gains, 1);
-        parts.ForEach(part => part(gains));
+        foreach (var part in parts)
+        {
+            part(gains);
+        }
+
         return Work.Map(rows.Length, row =>
         {
             var output = inPlace ? rows[row] : GC.AllocateUninitializedArray<float>((length + stride - 1) / stride);
@@ -69,9 +89,16 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
     }
 
     [MethodImpl(Vectors.Hot)]
-    private static void OverlapSave(ReadOnlySpan<float> input, Span<float> output, double[] gains, int reach, int stride)
+    private static void OverlapSave(
+        ReadOnlySpan<float> input,
+        Span<float> output,
+        double[] gains,
+        int reach,
+        int stride
+    )
     {
-        int size = 2 * (gains.Length - 1), step = size - (2 * reach);
+        var size = 2 * (gains.Length - 1);
+        var step = size - (2 * reach);
         using var scratch = new Scratch<double>(size + 2);
         var block = scratch.Span;
         for (var from = 0; from < input.Length; from += step)
@@ -89,7 +116,8 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
             }
 
             Fft.Inverse(block);
-            for (int i = (from + stride - 1) / stride, end = Math.Min(from + step, input.Length); i * stride < end; i++)
+            var end = Math.Min(from + step, input.Length);
+            for (var i = (from + stride - 1) / stride; i * stride < end; i++)
             {
                 output[i] = (float)block[reach + (i * stride) - from];
             }
@@ -106,7 +134,8 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
             var kernel = new double[size + 2];
             for (var k = -half; k <= half; k++)
             {
-                kernel[(k + size) % size] = Trig.Sinc(2 * cutoff * k / sampleRate) * (0.54 + (0.46 * Math.Cos(Math.PI * k / half)));
+                var hamming = 0.54 + (0.46 * Math.Cos(Math.PI * k / half));
+                kernel[(k + size) % size] = Trig.Sinc(2 * cutoff * k / sampleRate) * hamming;
             }
 
             var response = Fft.Forward(kernel);
@@ -121,15 +150,26 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
     private ZeroPhaseFilter Butterworth(double low, double high, int order, bool isStop)
     {
         var isOpenAbove = high >= sampleRate / 2;
-        double lower = Math.Tan(Math.PI * low / sampleRate), upper = Math.Tan(Math.PI * high / sampleRate);
-        var slowestHertz = isOpenAbove ? (low > 0 ? low : high) : low > 0 ? Math.Min(low, (high - low) / 2) : high;
-        reachSeconds = Math.Max(reachSeconds, DecayConstants / (2 * Math.PI * slowestHertz * Math.Sin(Math.PI / (2 * order))));
+        var lower = Math.Tan(Math.PI * low / sampleRate);
+        var upper = Math.Tan(Math.PI * high / sampleRate);
+
+        // The slowest pole sets how long the filter rings.
+        var slowestHertz = high;
+        if (low > 0)
+        {
+            slowestHertz = isOpenAbove ? low : Math.Min(low, (high - low) / 2);
+        }
+
+        var decayRate = 2 * Math.PI * slowestHertz * Math.Sin(Math.PI / (2 * order));
+        reachSeconds = Math.Max(reachSeconds, DecayConstants / decayRate);
         parts.Add(gains =>
         {
             for (var k = 0; k < gains.Length; k++)
             {
                 var warped = Math.Max(1e-30, Math.Tan(Math.PI * k / (2.0 * (gains.Length - 1))));
-                var prototype = isOpenAbove ? lower / warped : ((warped * warped) - (lower * upper)) / (warped * (upper - lower));
+                var prototype = isOpenAbove
+                    ? lower / warped
+                    : ((warped * warped) - (lower * upper)) / (warped * (upper - lower));
                 var pass = 1 / (1 + Math.Pow(prototype, 2 * order));
                 gains[k] *= isStop ? 1 - pass : pass;
             }

@@ -3,7 +3,10 @@ using MathNet.Numerics.Random;
 
 namespace Appear.Simulation;
 
-/// <summary>Seeded random numbers and signals. Each part of a simulation has a stream of its own, so that changing one leaves the others.</summary>
+/// <summary>
+/// Seeded random numbers and signals. Each part of a simulation has a stream of its own, so that changing one leaves
+/// the others.
+/// </summary>
 internal sealed class Draws(int seed, int stream)
 {
     private readonly MersenneTwister random = new(unchecked((seed * 7919) + stream), threadSafe: false);
@@ -25,15 +28,19 @@ internal sealed class Draws(int seed, int stream)
     public float[] Band(int length, double rate, double low, double high, int order = 3)
     {
         var slowRate = Math.Min(rate, 40 * high);
-        var slow = new Trace(new ZeroPhaseFilter(slowRate).Pass(low, high, order).Apply(White((int)(length * slowRate / rate) + 2)), slowRate, 0);
-        return Standardised(slowRate == rate ? slow.Values[..length] : Vectors.Table(length, t => slow.At(t / rate)).ToSingles());
+        var white = White((int)(length * slowRate / rate) + 2);
+        var slow = new Trace(new ZeroPhaseFilter(slowRate).Pass(low, high, order).Apply(white), slowRate, 0);
+        return Standardised(
+            slowRate == rate ? slow.Values[..length] : Vectors.Table(length, t => slow.At(t / rate)).ToSingles()
+        );
     }
 
     /// <summary>Times with exponential gaps of a given mean, none shorter than the least.</summary>
     public double[] Events(double from, double to, double meanGap, double leastGap)
     {
         var times = new List<double>();
-        for (var time = from; (time += leastGap - ((meanGap - leastGap) * Math.Log(Uniform(1e-9, 1)))) < to;)
+        double Gap() => leastGap - ((meanGap - leastGap) * Math.Log(Uniform(1e-9, 1)));
+        for (var time = from + Gap(); time < to; time += Gap())
         {
             times.Add(time);
         }

@@ -1,7 +1,3 @@
-using Appear.Formats;
-using Appear.Formats.BrainVision;
-using System.Runtime.InteropServices;
-
 namespace Appear.Simulation;
 
 /// <summary>What to simulate. The internal settings are for tests of unusual recordings.</summary>
@@ -43,7 +39,12 @@ internal sealed record SampleOptions : Options
 
     public override void Validate()
     {
-        Require.That(Name.Length > 0 && !Name.AsSpan().ContainsAny(['/', '\\', .. Path.GetInvalidFileNameChars()]), $"-Name '{Name}' cannot start a file name.", "Give a plain name, and the folder in -Destination.");
+        var isPlain = Name.Length > 0 && !Name.AsSpan().ContainsAny(['/', '\\', .. Path.GetInvalidFileNameChars()]);
+        Require.That(
+            isPlain,
+            $"-Name '{Name}' cannot start a file name.",
+            "Give a plain name, and the folder in -Destination."
+        );
         Require.Between(nameof(Seconds), Seconds, 10, 7200);
         Require.Between(nameof(RepetitionTime), RepetitionTime, 0.3, 5);
         Require.Between(nameof(SlicesPerVolume), SlicesPerVolume, 4, (int)(RepetitionTime / 0.03));

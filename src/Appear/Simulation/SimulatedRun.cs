@@ -7,7 +7,8 @@ namespace Appear.Simulation;
 /// <summary>A subject in a running scanner, with every part of the signal known.</summary>
 internal sealed class SimulatedRun
 {
-    private const double PulseRateHertz = 40, ResolutionMicrovolts = 0.5;
+    private const double PulseRateHertz = 40;
+    private const double ResolutionMicrovolts = 0.5;
 
     public SimulatedRun(SampleOptions options)
     {
@@ -18,7 +19,10 @@ internal sealed class SimulatedRun
         Brain = Subject.Brain();
         var rows = Vectors.Copy(Brain);
         var draws = new Draws(options.Seed, 6);
-        var hum = Vectors.Table(rows[0].Length, t => double.SinPi(2 * (options.MainsHertz + 0.02) * t / SimulatedSubject.Rate)).ToSingles();
+        var humHertz = options.MainsHertz + 0.02;
+        var hum = Vectors
+            .Table(rows[0].Length, t => double.SinPi(2 * humHertz * t / SimulatedSubject.Rate))
+            .ToSingles();
         foreach (var (row, bcg, other) in rows.Zip(Subject.Bcg(), Subject.OtherArtifacts()))
         {
             Vectors.AddScaled(row, bcg, options.BcgScale);
@@ -27,8 +31,18 @@ internal sealed class SimulatedRun
             Vectors.AddScaled(row, draws.White(row.Length), 0.4);
         }
 
-        var channels = Channel.Describe([.. SimulatedSubject.Names.Append("ECG").Select(name => (name, Channel.Microvolts, (Position?)null))], _ => { });
-        WithoutGradient = new($"{options.Name}_EEG", $"{options.Name}_EEG.vhdr", channels, SimulatedSubject.Rate, new MemorySamples([.. rows, Subject.Ecg(options.TWaveMicrovolts)]))
+        var described = SimulatedSubject
+            .Names.Append("ECG")
+            .Select(name => (name, Channel.Microvolts, (Position?)null));
+        var channels = Channel.Describe([.. described], _ => { });
+        var samples = new MemorySamples([.. rows, Subject.Ecg(options.TWaveMicrovolts)]);
+        WithoutGradient = new(
+            $"{options.Name}_EEG",
+            $"{options.Name}_EEG.vhdr",
+            channels,
+            SimulatedSubject.Rate,
+            samples
+        )
         {
             Markers = [.. Subject.Stimuli.Select(time => new Marker("Stimulus", "S  1", time))],
         };
@@ -57,9 +71,14 @@ internal sealed class SimulatedRun
     /// <summary>What the amplifier records, with a trigger for each slice. Samples are made as they are read.</summary>
     public EegRecording Raw()
     {
-        var slices = Enumerable.Range(0, Volumes * Options.SlicesPerVolume)
-            .Select(slice => ScanStart + (slice / Options.SlicesPerVolume * Period) + (slice % Options.SlicesPerVolume * SlicePeriod))
-            .Select(time => new Marker("Response", "R128", Math.Ceiling((time * Options.SampleRate) - 1e-6) / Options.SampleRate));
+        Marker Trigger(int slice)
+        {
+            var (volume, inVolume) = Math.DivRem(slice, Options.SlicesPerVolume);
+            var time = ScanStart + (volume * Period) + (inVolume * SlicePeriod);
+            return new("Response", "R128", Math.Ceiling((time * Options.SampleRate) - 1e-6) / Options.SampleRate);
+        }
+
+        var slices = Enumerable.Range(0, Volumes * Options.SlicesPerVolume).Select(Trigger);
         return WithoutGradient with
         {
             SampleRate = Options.SampleRate,
@@ -72,15 +91,23 @@ internal sealed class SimulatedRun
     public float[] DuringScan(float[] signal, double rate)
     {
         var trace = new Trace(signal, SimulatedSubject.Rate, 0);
-        return Vectors.Table(Numbers.Round((ScanEnd - ScanStart) * rate), i => trace.At(ScanStart + (i / rate))).ToSingles();
+        return Vectors
+            .Table(Numbers.Round((ScanEnd - ScanStart) * rate), i => trace.At(ScanStart + (i / rate)))
+            .ToSingles();
     }
 
     public FileInfo Save(string folder, bool force)
     {
         using var output = new OutputFiles(force);
-        var (raw, stem) = (Raw(), Path.Join(folder, Options.Name));
-        string Column(float[] signal, double rate) => string.Concat(DuringScan(signal, rate).Select(value => Invariant($"{value:0}\n")));
-        BrainVisionWriter.AddLines(output, stem + "_EEG.vhdr", BrainVisionWriter.Header(raw, $"{raw.Name}.eeg", $"{raw.Name}.vmrk", "INT_16", ResolutionMicrovolts));
+        var raw = Raw();
+        var stem = Path.Join(folder, Options.Name);
+        string Column(float[] signal, double rate) =>
+            string.Concat(DuringScan(signal, rate).Select(value => Invariant($"{value:0}\n")));
+        BrainVisionWriter.AddLines(
+            output,
+            stem + "_EEG.vhdr",
+            BrainVisionWriter.Header(raw, $"{raw.Name}.eeg", $"{raw.Name}.vmrk", "INT_16", ResolutionMicrovolts)
+        );
         BrainVisionWriter.AddLines(output, stem + "_EEG.vmrk", BrainVisionWriter.Markers(raw, $"{raw.Name}.eeg"));
         output.AddText(stem + "_ECG.1D", Column(Subject.Pulse(), PulseRateHertz));
         output.Add(stem + "_EEG.eeg", stream => WriteCounts(stream, raw.Samples));
@@ -95,16 +122,24 @@ internal sealed class SimulatedRun
 
     private static void WriteCounts(Stream stream, SampleSource samples)
     {
-        const int BlockFrames = 4096, BlocksAtOnce = 32;
+        const int BlockFrames = 4096;
+        const int BlocksAtOnce = 32;
+        static short Count(float value) =>
+            (short)Math.Clamp(MathF.Round(value / (float)ResolutionMicrovolts), short.MinValue, short.MaxValue);
+        short[] Counts(int block)
+        {
+            var start = block * BlockFrames;
+            var frames = new float[Math.Min(BlockFrames, samples.Length - start) * samples.ChannelCount];
+            samples.Read(start, frames);
+            return Array.ConvertAll(frames, Count);
+        }
+
         foreach (var blocks in Vectors.Indices((samples.Length + BlockFrames - 1) / BlockFrames).Chunk(BlocksAtOnce))
         {
-            var counts = Work.Map(blocks.Length, i =>
+            foreach (var counts in Work.Map(blocks.Length, i => Counts(blocks[i])))
             {
-                var frames = new float[Math.Min(BlockFrames, samples.Length - (blocks[i] * BlockFrames)) * samples.ChannelCount];
-                samples.Read(blocks[i] * BlockFrames, frames);
-                return Array.ConvertAll(frames, value => (short)Math.Clamp(MathF.Round(value / (float)ResolutionMicrovolts), short.MinValue, short.MaxValue));
-            });
-            Array.ForEach(counts, block => stream.Write(MemoryMarshal.AsBytes(block.AsSpan())));
+                stream.Write(MemoryMarshal.AsBytes(counts.AsSpan()));
+            }
         }
     }
 }

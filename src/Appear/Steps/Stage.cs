@@ -1,4 +1,3 @@
-using Appear.Recordings;
 using System.Diagnostics;
 
 namespace Appear.Steps;
@@ -18,7 +17,17 @@ internal abstract record Stage(string StepName) : StepOptions(StepName)
         {
             var own = log.Fresh();
             var result = Apply(part, own);
-            var elapsed = part.History.Skip(input.History.Count).Aggregate(clock.Elapsed, (rest, called) => rest > called.Elapsed ? rest - called.Elapsed : rest);
+
+            // The steps that this one called have their own entries.
+            var elapsed = clock.Elapsed;
+            foreach (var called in part.History.Skip(input.History.Count))
+            {
+                if (elapsed > called.Elapsed)
+                {
+                    elapsed -= called.Elapsed;
+                }
+            }
+
             results.Add(Record(result, own, elapsed, isImplicit));
             clock.Restart();
             if ((long)result.SampleCount * result.Channels.Count > ManyValues && result.Samples is MemorySamples)
@@ -31,7 +40,8 @@ internal abstract record Stage(string StepName) : StepOptions(StepName)
         return results;
     }
 
-    public EegRecording Run(EegRecording input, StepLog? log = null, bool isImplicit = false) => RunAll(input, log ?? new(), isImplicit).Single();
+    public EegRecording Run(EegRecording input, StepLog? log = null, bool isImplicit = false) =>
+        RunAll(input, log ?? new(), isImplicit).Single();
 
     protected EegRecording Record(EegRecording result, StepLog log, TimeSpan elapsed, bool isImplicit = false)
     {
@@ -42,7 +52,15 @@ internal abstract record Stage(string StepName) : StepOptions(StepName)
             resolved[name] = value;
         }
 
-        var step = new HistoryStep { Name = StepName, Parameters = resolved, Requested = requested, Warnings = [.. log.Warnings], Elapsed = elapsed, IsImplicit = isImplicit };
+        var step = new HistoryStep
+        {
+            Name = StepName,
+            Parameters = resolved,
+            Requested = requested,
+            Warnings = [.. log.Warnings],
+            Elapsed = elapsed,
+            IsImplicit = isImplicit,
+        };
         return result with { History = [.. result.History, step] };
     }
 

@@ -1,5 +1,3 @@
-using Appear.Recordings;
-
 namespace Appear.Steps;
 
 /// <summary>Collects what a step inferred and what it warns of, and passes both on as they happen.</summary>

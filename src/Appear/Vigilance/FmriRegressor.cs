@@ -7,7 +7,8 @@ namespace Appear.Vigilance;
 /// <summary>A vigilance feature as the BOLD signal would follow it.</summary>
 internal sealed record FmriRegressor : Options
 {
-    private const double GridHertz = 10, ResponseSeconds = 32;
+    private const double GridHertz = 10;
+    private const double ResponseSeconds = 32;
 
     public VigilanceFeature Feature { get; init; }
 
@@ -30,7 +31,9 @@ internal sealed record FmriRegressor : Options
 
     /// <summary>The signal convolved with the response, at any time.</summary>
     public static double Convolved(Func<double, double> signal, double time) =>
-        Enumerable.Range(1, (int)(ResponseSeconds * GridHertz)).Sum(k => Response(k / GridHertz) * signal(time - (k / GridHertz))) / GridHertz;
+        Enumerable
+            .Range(1, (int)(ResponseSeconds * GridHertz))
+            .Sum(k => Response(k / GridHertz) * signal(time - (k / GridHertz))) / GridHertz;
 
     public override void Validate()
     {
@@ -41,32 +44,57 @@ internal sealed record FmriRegressor : Options
     }
 
     public string Stem(VigilanceWindow[] run, string folder) =>
-        Path.Join(folder, Format == RegressorFormat.Bids ? $"{run[0].Name}_desc-{Feature}_timeseries" : $"{run[0].Name}_{Feature}");
+        Path.Join(
+            folder,
+            Format == RegressorFormat.Bids ? $"{run[0].Name}_desc-{Feature}_timeseries" : $"{run[0].Name}_{Feature}"
+        );
 
-    /// <summary>Standardised. Windows that are bad or have no value are bridged, since a movement is no arousal.</summary>
+    /// <summary>
+    /// Standardised. Windows that are bad or have no value are bridged, since a movement is no arousal.
+    /// </summary>
     public double[] Of(VigilanceWindow[] run)
     {
-        var tr = RepetitionTime ?? run[0].Run?.RepetitionTime ?? throw Require.Invalid("The recording's TR is not known.", "Give -RepetitionTime.");
+        var tr = RepetitionTime
+            ?? run[0].Run?.RepetitionTime
+            ?? throw Require.Invalid("The recording's TR is not known.", "Give -RepetitionTime.");
         var width = run[0].Run?.WindowSeconds ?? Stats.Median(Stats.Steps([.. run.Select(window => window.Time)]));
         var seconds = run[0].Run?.Seconds ?? (run[^1].Time + width);
-        var count = VolumeCount ?? ((int)((seconds / tr) + 0.02) - DroppedVolumes);
-        VigilanceWindow[] known = [.. run.Where(window => window[Feature] is not null && (IncludeBadIntervals || !window.IsBad || Feature == VigilanceFeature.Pupil))];
+        var count = VolumeCount ?? ((int)((seconds / tr) + Scan.VolumeSlack) - DroppedVolumes);
+        bool IsTrusted(VigilanceWindow window) =>
+            IncludeBadIntervals || !window.IsBad || Feature == VigilanceFeature.Pupil;
+        var known = Array.FindAll(run, window => window[Feature] is not null && IsTrusted(window));
         if (known.Length < 2 || count < 2)
         {
-            throw new AppearException(ErrorId.NotEnoughData, $"Fewer than two volumes or good windows have a {Feature}.", "Give Get-VigilanceIndex -Pupil, run Find-Heartbeat first, or choose another -Feature.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                $"Fewer than two volumes or good windows have a {Feature}.",
+                "Give Get-VigilanceIndex -Pupil, run Find-Heartbeat first, or choose another -Feature."
+            );
         }
 
         if ((count + DroppedVolumes - 1) * tr > seconds)
         {
-            throw new AppearException(ErrorId.VolumeCountMismatch, Invariant($"{count + DroppedVolumes} volumes of {tr} s outlast the {seconds:0.#} s of EEG."), "Check -VolumeCount and -DroppedVolumes.");
+            throw new AppearException(
+                ErrorId.VolumeCountMismatch,
+                Invariant($"{count + DroppedVolumes} volumes of {tr} s outlast the {seconds:0.#} s of EEG."),
+                "Check -VolumeCount and -DroppedVolumes."
+            );
         }
 
-        double[] centres = [.. known.Select(window => window.Time + (width / 2))], values = [.. known.Select(window => window[Feature]!.Value)];
-        var sampled = Work.Map(count, volume => Convolved(time => Stats.Interpolate(centres, values, time), ((volume + DroppedVolumes) * tr) + SliceTime));
+        double[] centres = [.. known.Select(window => window.Time + (width / 2))];
+        double[] values = [.. known.Select(window => window[Feature]!.Value)];
+        double Course(double time) => Stats.Interpolate(centres, values, time);
+        var sampled = Work.Map(count, volume => Convolved(Course, ((volume + DroppedVolumes) * tr) + SliceTime));
         var (mean, sd) = MathNet.Numerics.Statistics.ArrayStatistics.MeanStandardDeviation(sampled);
         return Array.ConvertAll(sampled, value => Stats.Ratio(value - mean, sd));
     }
 
     public void Add(VigilanceWindow[] run, string folder, OutputFiles output) =>
-        RegressorTable.Add(output, Stem(run, folder), Format, [(Feature.ToString(), Of(run))], $"{Feature} convolved with the canonical haemodynamic response, standardised.");
+        RegressorTable.Add(
+            output,
+            Stem(run, folder),
+            Format,
+            [(Feature.ToString(), Of(run))],
+            $"{Feature} convolved with the canonical haemodynamic response, standardised."
+        );
 }

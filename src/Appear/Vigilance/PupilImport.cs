@@ -24,9 +24,16 @@ internal sealed record PupilImport : Options
     {
         var gaps = Vectors.Runs(values.Length, t => double.IsNaN(values[t]));
         var reach = gaps.Select(gap => gap.To - gap.From).DefaultIfEmpty().Max();
-        var (window, filled) = (new List<double>(), values.ToSingles());
-        int Place(double value) => window.BinarySearch(value) is var found && found < 0 ? ~found : found;
-        var (from, to) = (0, 0);
+        var window = new List<double>();
+        var filled = values.ToSingles();
+        int Place(double value)
+        {
+            var found = window.BinarySearch(value);
+            return found < 0 ? ~found : found;
+        }
+
+        var from = 0;
+        var to = 0;
         foreach (var t in gaps.SelectMany(gap => Enumerable.Range(gap.From, gap.To - gap.From)))
         {
             Work.ThrowIfCancelled();
@@ -55,13 +62,19 @@ internal sealed record PupilImport : Options
     public override void Validate()
     {
         Require.Between(nameof(SampleRate), SampleRate, 1, 10_000);
-        Require.That(Offset is null || TriggerMessage is null, "Both -Offset and -TriggerMessage are given.", "Give one.");
+        Require.That(
+            Offset is null || TriggerMessage is null,
+            "Both -Offset and -TriggerMessage are given.",
+            "Give one."
+        );
     }
 
     public PupilTrace Read(string path, StepLog log)
     {
-        var file = PupilFile.Read(path = InputFiles.Existing(path), Eye);
-        var (rate, start) = (SampleRate ?? file.SampleRate, -Offset ?? StartOf(file));
+        path = InputFiles.Existing(path);
+        var file = PupilFile.Read(path, Eye);
+        var rate = SampleRate ?? file.SampleRate;
+        var start = -Offset ?? StartOf(file);
 
         // What was recorded before the scan, calibration and all, neither counts as missing nor enters the filter.
         var skipped = (int)Math.Clamp(Math.Floor(-start * rate ?? 0), 0, file.Values.Length);
@@ -69,11 +82,22 @@ internal sealed record PupilImport : Options
         var missing = values.Length == 0 ? 1 : (double)values.Count(double.IsNaN) / values.Length;
         if (missing > MostMissingShare)
         {
-            var cause = Invariant($"{100 * missing:0}% of the pupil samples from the scan's start on are missing, which is over a third.");
-            log.Warn(Force && missing < 1 ? cause : throw new AppearException(ErrorId.PupilDataMissing, cause, missing < 1 ? "Leave the run out, or add -Force." : "Check -Eye and the alignment.", path));
+            var cause = Invariant(
+                $"{100 * missing:0}% of the pupil samples from the scan's start on are missing, which is over a third."
+            );
+            if (!Force || missing == 1)
+            {
+                var remedy = missing < 1 ? "Leave the run out, or add -Force." : "Check -Eye and the alignment.";
+                throw new AppearException(ErrorId.PupilDataMissing, cause, remedy, path);
+            }
+
+            log.Warn(cause);
         }
 
-        log.Note(Invariant($"{values.Length} samples at {(object?)rate ?? "an unknown number of"} Hz from {start:0.###} s, {100 * missing:0.#}% missing"));
+        var rateText = (object?)rate ?? "an unknown number of";
+        log.Note(
+            Invariant($"{values.Length} samples at {rateText} Hz from {start:0.###} s, {100 * missing:0.#}% missing")
+        );
         return new(path, Filled(values), rate, start + (skipped / rate ?? 0), missing);
     }
 
@@ -84,11 +108,24 @@ internal sealed record PupilImport : Options
             return file.Start ?? 0;
         }
 
-        var known = (file.Messages ?? []).Where(message => message.Time >= -1).ToArray();
-        return known.Where(message => TriggerMessage is not null && message.Text.Contains(TriggerMessage, StringComparison.OrdinalIgnoreCase)).Select(message => (double?)-message.Time).FirstOrDefault()
-            ?? throw new AppearException(
-                ErrorId.MarkerNotFound,
-                TriggerMessage is null ? "An EyeLink file does not say when the scan began." : $"No message holds '{TriggerMessage}'.",
-                $"Give -Offset, or -TriggerMessage with one of: {OptionValues.Display(known.Select(message => message.Text).Distinct().Take(12).ToArray())}.");
+        const double EarliestSeconds = -1;
+        const int MostListed = 12;
+        var known = (file.Messages ?? []).Where(message => message.Time >= EarliestSeconds).ToArray();
+        foreach (var (time, text) in known)
+        {
+            if (TriggerMessage is not null && text.Contains(TriggerMessage, StringComparison.OrdinalIgnoreCase))
+            {
+                return -time;
+            }
+        }
+
+        var listed = OptionValues.Display(known.Select(message => message.Text).Distinct().Take(MostListed).ToArray());
+        throw new AppearException(
+            ErrorId.MarkerNotFound,
+            TriggerMessage is null
+                ? "An EyeLink file does not say when the scan began."
+                : $"No message holds '{TriggerMessage}'.",
+            $"Give -Offset, or -TriggerMessage with one of: {listed}."
+        );
     }
 }

@@ -1,18 +1,40 @@
-using Appear.Formats;
-using Appear.Formats.Physio;
-
 namespace Appear.Vigilance;
 
 /// <summary>Pupil size with its gaps filled.</summary>
 public sealed class PupilTrace
 {
-    private const double LowHertz = 0.01, HighHertz = 0.1, LengthSlackShare = 0.01;
+    private const double LowHertz = 0.01;
+    private const double HighHertz = 0.1;
+    private const double LengthSlackShare = 0.01;
     private const int FilterOrder = 2;
-    private static readonly double[] UsualRates = [25, 30, 50, 60, 90, 100, 120, 200, 250, 300, 500, 600, 1000, 1200, 2000];
+    private static readonly double[] UsualRates =
+    [
+        25,
+        30,
+        50,
+        60,
+        90,
+        100,
+        120,
+        200,
+        250,
+        300,
+        500,
+        600,
+        1000,
+        1200,
+        2000,
+    ];
     private readonly float[] filled;
 
-    internal PupilTrace(string path, float[] filled, double? sampleRate, double start, double missingShare) =>
-        (Path, this.filled, SampleRate, Start, MissingShare) = (path, filled, sampleRate, start, missingShare);
+    internal PupilTrace(string path, float[] filled, double? sampleRate, double start, double missingShare)
+    {
+        Path = path;
+        this.filled = filled;
+        SampleRate = sampleRate;
+        Start = start;
+        MissingShare = missingShare;
+    }
 
     public string Path { get; }
 
@@ -34,8 +56,14 @@ public sealed class PupilTrace
 
     internal Trace Filtered(double? scanSeconds)
     {
-        var rate = SampleRate ?? UsualRates.Cast<double?>().FirstOrDefault(usual => Math.Abs((SampleCount / usual / (scanSeconds - Start)) - 1 ?? 1) < LengthSlackShare)
-            ?? throw Require.Invalid(Invariant($"{Path} gives no sample rate, and its {SampleCount} samples fit the scan at no usual one."), "Give -SampleRate to Import-PupilTrace.");
+        bool FitsScan(double? usual) =>
+            (SampleCount / usual / (scanSeconds - Start)) - 1 is > -LengthSlackShare and < LengthSlackShare;
+        var rate = SampleRate
+            ?? UsualRates.Cast<double?>().FirstOrDefault(FitsScan)
+            ?? throw Require.Invalid(
+                Invariant($"{Path} gives no sample rate, and its {SampleCount} samples fit the scan at no usual one."),
+                "Give -SampleRate to Import-PupilTrace."
+            );
         return new(new ZeroPhaseFilter(rate).Pass(LowHertz, HighHertz, FilterOrder).Apply(filled), rate, Start);
     }
 }

@@ -16,22 +16,35 @@ public enum VigilanceFeature
 /// <param name="Time">Seconds from the scan's start to the window's.</param>
 /// <param name="AlphaRatio">Alpha power over delta and theta power.</param>
 /// <param name="IsBad">Whether the window touches a bad interval.</param>
-public sealed record VigilanceWindow(string Name, string Subject, double Time, double AlphaPower, double BetaPower, double AlphaRatio, double? HeartRate, double? Pupil, bool IsBad)
+public sealed record VigilanceWindow(
+    string Name,
+    string Subject,
+    double Time,
+    double AlphaPower,
+    double BetaPower,
+    double AlphaRatio,
+    double? HeartRate,
+    double? Pupil,
+    bool IsBad
+)
 {
     /// <summary>Shared by a run's windows. It tells runs apart even when they have the same name.</summary>
     internal VigilanceRun? Run { get; init; }
 
-    internal double? this[VigilanceFeature feature] => feature switch
-    {
-        VigilanceFeature.BetaPower => BetaPower,
-        VigilanceFeature.AlphaPower => AlphaPower,
-        VigilanceFeature.AlphaRatio => AlphaRatio,
-        VigilanceFeature.HeartRate => HeartRate,
-        _ => Pupil,
-    };
+    internal double? this[VigilanceFeature feature] =>
+        feature switch
+        {
+            VigilanceFeature.BetaPower => BetaPower,
+            VigilanceFeature.AlphaPower => AlphaPower,
+            VigilanceFeature.AlphaRatio => AlphaRatio,
+            VigilanceFeature.HeartRate => HeartRate,
+            _ => Pupil,
+        };
 
     internal static IEnumerable<VigilanceWindow[]> ByRun(IEnumerable<VigilanceWindow> windows) =>
-        windows.GroupBy(window => (window.Name, window.Subject, window.Run)).Select(run => run.OrderBy(window => window.Time).ToArray());
+        windows
+            .GroupBy(window => (window.Name, window.Subject, window.Run))
+            .Select(run => run.OrderBy(window => window.Time).ToArray());
 }
 
 internal sealed class VigilanceRun(string path, double windowSeconds, double seconds, double? repetitionTime)
@@ -45,11 +58,16 @@ internal sealed class VigilanceRun(string path, double windowSeconds, double sec
     public double? RepetitionTime => repetitionTime;
 }
 
-/// <summary>The features of chapter 4 of Mayeli's dissertation (2019), from periodograms of consecutive windows.</summary>
+/// <summary>
+/// The features of chapter 4 of Mayeli's dissertation (2019), from periodograms of consecutive windows.
+/// </summary>
 internal sealed record VigilanceIndex : Options
 {
     /// <summary>An interval longer than this has lost a beat.</summary>
     private const double LongestBeatSeconds = 2.2;
+
+    /// <summary>A window that falls short by less than this share counts as whole.</summary>
+    private const double WindowSlack = 0.01;
 
     public string[] Channel { get; init; } = ["F3", "F4", "Fz", "O1", "O2", "Oz"];
 
@@ -68,9 +86,9 @@ internal sealed record VigilanceIndex : Options
     public static VigilanceWindow[] IfPossible(EegRecording recording)
     {
         var index = new VigilanceIndex();
-        return index.Channel.All(name => recording.GoodEegChannels.Contains(recording.FindChannel(name))) && recording.Duration > 2 * index.WindowSeconds && recording.SampleRate > 2 * Bands.Beta.High
-            ? index.Of(recording, null, new())
-            : [];
+        var hasChannels = index.Channel.All(name => recording.GoodEegChannels.Contains(recording.FindChannel(name)));
+        var hasSamples = recording.Duration > 2 * index.WindowSeconds && recording.SampleRate > 2 * Bands.Beta.High;
+        return hasChannels && hasSamples ? index.Of(recording, null, new()) : [];
     }
 
     public override void Validate()
@@ -83,44 +101,78 @@ internal sealed record VigilanceIndex : Options
 
     public VigilanceWindow[] Of(EegRecording recording, PupilTrace? pupilTrace, StepLog log)
     {
-        _ = recording.WorkingRows();
-        if (Array.FindAll(Channel, name => recording.FindChannel(name) < 0) is { Length: > 0 } absent)
+        recording.RequireWorkable();
+        var absent = Array.FindAll(Channel, name => recording.FindChannel(name) < 0);
+        if (absent.Length > 0)
         {
-            throw new AppearException(ErrorId.ChannelNotFound, $"The recording has no {string.Join(", ", absent)}.", "Name the channels to use with -Channel.");
+            throw new AppearException(
+                ErrorId.ChannelNotFound,
+                $"The recording has no {string.Join(", ", absent)}.",
+                "Name the channels to use with -Channel."
+            );
         }
 
         var channels = recording.ChannelIndices(Channel);
-        Require.That(Math.Max(AlphaBand[1], BetaBand[1]) <= recording.SampleRate / 2, Invariant($"The bands reach beyond what {recording.SampleRate} Hz data holds."), "Lower them.");
-        foreach (var bad in recording.BadChannels.Where(bad => !bad.IsRepaired && channels.Contains(recording.FindChannel(bad.Name))))
+        Require.That(
+            Math.Max(AlphaBand[1], BetaBand[1]) <= recording.SampleRate / 2,
+            Invariant($"The bands reach beyond what {recording.SampleRate} Hz data holds."),
+            "Lower them."
+        );
+        foreach (
+            var bad in recording.BadChannels.Where(bad =>
+                !bad.IsRepaired && channels.Contains(recording.FindChannel(bad.Name))
+            )
+        )
         {
-            log.Warn($"{bad.Name} is {bad.Reason}, yet goes into the index. Repair it with Repair-EegChannel, or choose others with -Channel.");
+            log.Warn(
+                $"{bad.Name} is {bad.Reason}, yet goes into the index. Repair it with Repair-EegChannel, "
+                    + "or choose others with -Channel."
+            );
         }
 
         recording = ComponentRemoval.Pending(recording, log);
-        double start = recording.Scan?.Start ?? recording.Start, end = Math.Min(recording.End, recording.Scan?.End ?? recording.End);
+        var start = recording.Scan?.Start ?? recording.Start;
+        var end = Math.Min(recording.End, recording.Scan?.End ?? recording.End);
         log.Infer("ScanStart", start);
-        var (rows, welch) = (recording.Samples.Rows().At(channels), new Welch(Vectors.Table(recording.SamplesIn(WindowSeconds), _ => 1), recording.SampleRate));
-        double[] times = [.. Vectors.Table((int)(((end - start) / WindowSeconds) + 0.01), k => k * WindowSeconds).Where(time => recording.IndexOf(start + time) >= 0)];
+        var rows = recording.Samples.Rows().At(channels);
+        var welch = new Welch(Vectors.Table(recording.SamplesIn(WindowSeconds), _ => 1), recording.SampleRate);
+        var windows = (int)(((end - start) / WindowSeconds) + WindowSlack);
+        var times = Array.FindAll(Vectors.Table(windows, k => k * WindowSeconds), time =>
+            recording.IndexOf(start + time) >= 0
+        );
         if (times.Length == 0 || welch.Length > recording.SampleCount)
         {
-            throw new AppearException(ErrorId.NotEnoughData, "The scan is shorter than one window.", "Lower -WindowSeconds.");
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                "The scan is shorter than one window.",
+                "Lower -WindowSeconds."
+            );
         }
 
         var pupil = pupilTrace?.Filtered(end - start);
-        double? PupilIn(double time) => pupil?.Between(time, time + WindowSeconds) is { } part && part.Duration > WindowSeconds / 2 ? Stats.Mean(part.Values) : null;
-        if (pupil is not null && times.Count(time => PupilIn(time) is null) is > 0 and var uncovered)
+        double? PupilIn(double time) =>
+            pupil?.Between(time, time + WindowSeconds) is { } part && part.Duration > WindowSeconds / 2
+                ? Stats.Mean(part.Values)
+                : null;
+        var uncovered = pupil is null ? 0 : times.Count(time => PupilIn(time) is null);
+        if (uncovered > 0)
         {
             log.Warn(Invariant($"The pupil trace does not cover {uncovered} of the {times.Length} windows."));
         }
 
         var beats = recording.Heartbeats?.Times ?? [];
-        var rates = beats.Zip(beats.Skip(1)).Where(pair => pair.Second - pair.First < LongestBeatSeconds)
-            .ToLookup(pair => Math.Floor((((pair.First + pair.Second) / 2) - start) / WindowSeconds), pair => (double?)(pair.Second - pair.First));
+        double WindowOf(double time) => Math.Floor((time - start) / WindowSeconds);
+        var intervals = beats
+            .Zip(beats.Skip(1))
+            .Where(pair => pair.Second - pair.First < LongestBeatSeconds)
+            .ToLookup(pair => WindowOf((pair.First + pair.Second) / 2), pair => (double?)(pair.Second - pair.First));
         var run = new VigilanceRun(recording.Path, WindowSeconds, end - start, recording.Scan?.RepetitionTime);
-        var subject = Subject ?? (BidsPath.Of(recording.Path)?.Entities.GetValueOrDefault("sub") is { } label ? $"sub-{label}" : recording.Path);
-        return Work.Map(times.Length, k =>
+        var label = BidsPath.Of(recording.Path)?.Entities.GetValueOrDefault("sub");
+        var subject = Subject ?? (label is null ? recording.Path : $"sub-{label}");
+        VigilanceWindow Measured(int k)
         {
-            var spectrum = Spectrum.Mean(Array.ConvertAll(rows, row => welch.Of(row, [Math.Min(recording.IndexOf(start + times[k]), row.Length - welch.Length)])));
+            var first = Math.Min(recording.IndexOf(start + times[k]), recording.SampleCount - welch.Length);
+            var spectrum = Spectrum.Mean(Array.ConvertAll(rows, row => welch.Of(row, [first])));
             return new VigilanceWindow(
                 recording.Name,
                 subject,
@@ -128,10 +180,15 @@ internal sealed record VigilanceIndex : Options
                 spectrum.MeanDensity(AlphaBand[0], AlphaBand[1]),
                 spectrum.MeanDensity(BetaBand[0], BetaBand[1]),
                 Stats.Ratio(spectrum.Power(AlphaBand[0], AlphaBand[1]), spectrum.Power(SlowBand[0], SlowBand[1])),
-                60 / rates[Math.Round(times[k] / WindowSeconds)].Average(),
+                60 / intervals[Math.Round(times[k] / WindowSeconds)].Average(),
                 PupilIn(times[k]),
-                recording.BadIntervals.Any(bad => bad.Touches(start + times[k], start + times[k] + WindowSeconds)))
-            { Run = run };
-        });
+                recording.BadIntervals.Any(bad => bad.Touches(start + times[k], start + times[k] + WindowSeconds))
+            )
+            {
+                Run = run,
+            };
+        }
+
+        return Work.Map(times.Length, Measured);
     }
 }

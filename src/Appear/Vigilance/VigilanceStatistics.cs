@@ -6,10 +6,34 @@ namespace Appear.Vigilance;
 /// <summary>Spearman's ρ of a feature with the pupil or the heart rate, in one run.</summary>
 /// <param name="P">Takes the windows for independent, which those of slow signals are not.</param>
 /// <param name="ShiftP">The share of circular shifts that correlate at least as strongly.</param>
-public sealed record VigilanceCorrelation(string Name, string Subject, VigilanceFeature Feature, VigilanceFeature Target, int Windows, double Rho, double P, double ShiftP, double FeatureShapiroP, double TargetShapiroP);
+public sealed record VigilanceCorrelation(
+    string Name,
+    string Subject,
+    VigilanceFeature Feature,
+    VigilanceFeature Target,
+    int Windows,
+    double Rho,
+    double P,
+    double ShiftP,
+    double FeatureShapiroP,
+    double TargetShapiroP
+);
 
-/// <summary>The same across subjects, each of whose runs are averaged first. The test is of Fisher z against zero.</summary>
-public sealed record VigilanceGroupTest(VigilanceFeature Feature, VigilanceFeature Target, int Subjects, int Runs, double MeanRho, double? SdRho, int DegreesOfFreedom, double? T, double? P, double? CohenD);
+/// <summary>
+/// The same across subjects, each of whose runs are averaged first. The test is of Fisher z against zero.
+/// </summary>
+public sealed record VigilanceGroupTest(
+    VigilanceFeature Feature,
+    VigilanceFeature Target,
+    int Subjects,
+    int Runs,
+    double MeanRho,
+    double? SdRho,
+    int DegreesOfFreedom,
+    double? T,
+    double? P,
+    double? CohenD
+);
 
 internal static class VigilanceStatistics
 {
@@ -22,31 +46,76 @@ internal static class VigilanceStatistics
         {
             foreach (var feature in Enum.GetValues<VigilanceFeature>().Where(feature => feature < target))
             {
-                VigilanceWindow[] windows = [.. run.Where(window => (includeBad || !window.IsBad) && window[feature] is not null && window[target] is not null)];
+                var windows = Array.FindAll(run, window =>
+                    (includeBad || !window.IsBad) && window[feature] is not null && window[target] is not null
+                );
                 if (windows.Length >= LeastWindows)
                 {
-                    double[] a = [.. windows.Select(window => window[feature]!.Value)], b = [.. windows.Select(window => window[target]!.Value)];
+                    double[] a = [.. windows.Select(window => window[feature]!.Value)];
+                    double[] b = [.. windows.Select(window => window[target]!.Value)];
                     var (rho, p) = Inference.Spearman(a, b);
-                    results.Add(new(run[0].Name, run[0].Subject, feature, target, a.Length, rho, p, ShiftP(a, b), Inference.ShapiroWilk(a).P, Inference.ShapiroWilk(b).P));
+                    results.Add(
+                        new(
+                            run[0].Name,
+                            run[0].Subject,
+                            feature,
+                            target,
+                            a.Length,
+                            rho,
+                            p,
+                            ShiftP(a, b),
+                            Inference.ShapiroWilk(a).P,
+                            Inference.ShapiroWilk(b).P
+                        )
+                    );
                 }
             }
         }
 
-        return results.Count > 0 ? results
-            : throw new AppearException(ErrorId.NotEnoughData, Invariant($"Fewer than {LeastWindows} good windows have a pupil size or a heart rate."), "Give Get-VigilanceIndex -Pupil, or run Find-Heartbeat first.");
+        if (results.Count > 0)
+        {
+            return results;
+        }
+
+        throw new AppearException(
+            ErrorId.NotEnoughData,
+            Invariant($"Fewer than {LeastWindows} good windows have a pupil size or a heart rate."),
+            "Give Get-VigilanceIndex -Pupil, or run Find-Heartbeat first."
+        );
     }
 
     public static double ShiftP(double[] a, double[] b)
     {
-        double[] x = a.Ranks(), y = b.Ranks();
-        var strengths = Vectors.Table(x.Length, shift => Math.Abs(Correlation.Pearson(x, [.. y[shift..], .. y[..shift]])));
-        return double.IsNaN(strengths[0]) ? double.NaN : strengths.Count(strength => strength >= strengths[0] - 1e-12) / (double)x.Length;
+        var x = a.Ranks();
+        var y = b.Ranks();
+        var strengths = Vectors.Table(x.Length, shift =>
+            Math.Abs(Correlation.Pearson(x, [.. y[shift..], .. y[..shift]]))
+        );
+        var asStrong = strengths.Count(strength => strength >= strengths[0] - 1e-12);
+        return double.IsNaN(strengths[0]) ? double.NaN : asStrong / (double)x.Length;
     }
 
-    public static IEnumerable<VigilanceGroupTest> OfGroup(IEnumerable<VigilanceCorrelation> runs) => runs.Where(run => !double.IsNaN(run.Rho)).GroupBy(run => (run.Feature, run.Target)).Select(pair =>
+    public static IEnumerable<VigilanceGroupTest> OfGroup(IEnumerable<VigilanceCorrelation> runs) =>
+        runs.Where(run => !double.IsNaN(run.Rho)).GroupBy(run => (run.Feature, run.Target)).Select(OfPair);
+
+    private static VigilanceGroupTest OfPair(
+        IGrouping<(VigilanceFeature Feature, VigilanceFeature Target), VigilanceCorrelation> pair
+    )
     {
         var subjects = pair.GroupBy(run => run.Subject).ToArray();
-        TTest rho = Inference.OneSample([.. subjects.Select(subject => subject.Average(run => run.Rho))]), z = Inference.OneSample([.. subjects.Select(subject => subject.Average(run => Math.Atanh(run.Rho)))]);
-        return new VigilanceGroupTest(pair.Key.Feature, pair.Key.Target, z.Count, pair.Count(), rho.Mean, rho.Sd.Defined(), z.Count - 1, z.T.Defined(), z.P.Defined(), z.CohenD.Defined());
-    });
+        TTest rho = Inference.OneSample([.. subjects.Select(subject => subject.Average(run => run.Rho))]);
+        TTest z = Inference.OneSample([.. subjects.Select(subject => subject.Average(run => Math.Atanh(run.Rho)))]);
+        return new VigilanceGroupTest(
+            pair.Key.Feature,
+            pair.Key.Target,
+            z.Count,
+            pair.Count(),
+            rho.Mean,
+            rho.Sd.Defined(),
+            z.Count - 1,
+            z.T.Defined(),
+            z.P.Defined(),
+            z.CohenD.Defined()
+        );
+    }
 }

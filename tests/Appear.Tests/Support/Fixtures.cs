@@ -1,13 +1,13 @@
 using System.Collections.Concurrent;
 using Appear.Bcg;
 using Appear.Components;
+using Appear.Editing;
 using Appear.Exports;
 using Appear.Gradient;
 using Appear.Heartbeats;
 using Appear.Ica;
 using Appear.Simulation;
 using MathNet.Numerics.Statistics;
-using Appear.Editing;
 
 namespace Appear.Tests.Support;
 
@@ -39,42 +39,81 @@ internal static class Fixtures
 
     public static EegRecording UsualCleaned => CleanedOnce.Value;
 
-    public static SimulatedRun Simulated(SampleOptions options) => Runs.GetOrAdd(options, key => new(() => new(key))).Value;
+    public static SimulatedRun Simulated(SampleOptions options) =>
+        Runs.GetOrAdd(options, key => new(() => new(key))).Value;
 
-    public static EegRecording Then(this EegRecording recording, params Stage[] stages) => stages.Aggregate(recording, (current, stage) => stage.Run(current));
+    public static EegRecording Then(this EegRecording recording, params Stage[] stages) =>
+        stages.Aggregate(recording, (current, stage) => stage.Run(current));
 
-    public static EegRecording Cleaned(EegRecording raw, Method method = Method.Adaptive) => raw.Then(
-        new GradientRemoval { Method = method }, new HeartbeatFinder { Ecg = true, Method = method }, new BcgRemoval { Method = method }, new IcaFit { Method = method }, new ComponentLabelling { Method = method });
+    public static EegRecording Cleaned(EegRecording raw, Method method = Method.Adaptive) =>
+        raw.Then(
+            new GradientRemoval { Method = method },
+            new HeartbeatFinder { Ecg = true, Method = method },
+            new BcgRemoval { Method = method },
+            new IcaFit { Method = method },
+            new ComponentLabelling { Method = method }
+        );
 
-    public static EegRecording Filtered(this EegRecording recording) => recording.Then(new EegFilter { Band = [1, 70] });
+    public static EegRecording Filtered(this EegRecording recording) =>
+        recording.Then(new EegFilter { Band = [1, 70] });
 
     public static EegRecording Recording(double rate, string names, params float[][] rows) =>
-        new("test", "test.vhdr", Channel.Describe([.. names.Split(' ').Select(name => (name, Channel.Microvolts, (Position)null))], _ => { }), rate, new MemorySamples(rows));
+        new(
+            "test",
+            "test.vhdr",
+            Channel.Describe([.. names.Split(' ').Select(name => (name, Channel.Microvolts, (Position)null))], _ =>
+            { }),
+            rate,
+            new MemorySamples(rows)
+        );
 
-    public static EegRecording WithRow(this EegRecording recording, string channel, float[] row) => recording.WithRows(recording.Samples.Rows(), [recording.ChannelIndex(channel)], [row]);
+    public static EegRecording WithRow(this EegRecording recording, string channel, float[] row) =>
+        recording.WithRows(recording.Samples.Rows(), [recording.ChannelIndex(channel)], [row]);
 
-    public static string Export(this EegRecording recording, TempFolder folder, EegFormat format = EegFormat.BrainVision) =>
-        new CleanExport { Format = format }.Save(recording, folder.Path, force: true, new()).FullName;
+    public static string Export(
+        this EegRecording recording,
+        TempFolder folder,
+        EegFormat format = EegFormat.BrainVision
+    ) =>
+        new CleanExport { Format = format }
+            .Save(recording, folder.Path, force: true, new())
+            .FullName;
 
-    public static float[] Noise(int length, int seed = 1, double sd = 1) => Array.ConvertAll(new Draws(seed, 0).White(length), value => value * (float)sd);
+    public static float[] Noise(int length, int seed = 1, double sd = 1) =>
+        Array.ConvertAll(new Draws(seed, 0).White(length), value => value * (float)sd);
 
-    public static float[] Sine(int length, double rate, double hertz, double amplitude = 1) => Vectors.Table(length, t => amplitude * double.SinPi(2 * hertz * t / rate)).ToSingles();
+    public static float[] Sine(int length, double rate, double hertz, double amplitude = 1) =>
+        Vectors.Table(length, t => amplitude * double.SinPi(2 * hertz * t / rate)).ToSingles();
 
     public static double Correlated(IEnumerable<double> a, IEnumerable<double> b) => Correlation.Pearson(a, b);
 
-    /// <summary>Truth's power over the error's in decibels, and the share of the truth that is kept: 2-40 Hz, away from ends and movements.</summary>
+    /// <summary>
+    /// Truth's power over the error's in decibels, and the share of the truth that is kept: 2-40 Hz, away from ends and
+    /// movements.
+    /// </summary>
     /// <param name="truth">At 250 Hz from time zero, in the recording's channel order.</param>
-    public static (double Decibels, double Kept) Score(EegRecording recording, float[][] truth, double[] movements = null)
+    public static (double Decibels, double Kept) Score(
+        EegRecording recording,
+        float[][] truth,
+        double[] movements = null
+    )
     {
         recording = ComponentRemoval.Pending(recording);
         var band = new ZeroPhaseFilter(250).Pass(2, 40);
-        int first = Numbers.Round(recording.Start * 250), margin = Math.Min(500, recording.SampleCount / 8);
-        var still = Vectors.Runs(recording.SampleCount - margin, t => t >= margin && (movements ?? []).All(time => Math.Abs(recording.TimeOf(t) - time) > 2));
-        double power = 0, error = 0, shared = 0;
+        var first = Numbers.Round(recording.Start * 250);
+        var margin = Math.Min(500, recording.SampleCount / 8);
+        var still = Vectors.Runs(recording.SampleCount - margin, t =>
+            t >= margin && (movements ?? []).All(time => Math.Abs(recording.TimeOf(t) - time) > 2)
+        );
+        double power = 0;
+        double error = 0;
+        double shared = 0;
         foreach (var (found, known) in recording.Samples.Rows().At(recording.EegChannels).Zip(truth))
         {
-            float[] a = Epochs.Join(band.Apply(found), still), b = Epochs.Join(band.Apply(known[first..(first + found.Length)]), still);
-            (power, shared) = (power + Vectors.Energy(b), shared + Vectors.Dot(a, b));
+            var a = Epochs.Join(band.Apply(found), still);
+            var b = Epochs.Join(band.Apply(known[first..(first + found.Length)]), still);
+            power = power + Vectors.Energy(b);
+            shared = shared + Vectors.Dot(a, b);
             Vectors.AddScaled(a, b, -1);
             error += Vectors.Energy(a);
         }
@@ -92,19 +131,26 @@ internal static class Fixtures
 
     public static void Close(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance)
     {
-        double[] a = [.. expected], b = [.. actual];
+        double[] a = [.. expected];
+        double[] b = [.. actual];
         Assert.NotEmpty(a);
         Assert.Equal(a.Length, b.Length);
         Assert.InRange(a.Zip(b, (x, y) => Math.Abs(x - y)).Aggregate(Math.Max), 0, tolerance);
     }
 
-    public static void Close(IEnumerable<double> expected, float[] actual, double tolerance) => Close(expected, actual.ToDoubles(), tolerance);
+    public static void Close(IEnumerable<double> expected, float[] actual, double tolerance) =>
+        Close(expected, actual.ToDoubles(), tolerance);
 
     public static void AtLeast(double least, double value) => Assert.InRange(value, least, double.PositiveInfinity);
 
-    public static void Warned(EegRecording recording, string about) => Assert.Contains(recording.History.SelectMany(step => step.Warnings), warning => warning.Contains(about, StringComparison.Ordinal));
+    public static void Warned(EegRecording recording, string about) =>
+        Assert.Contains(recording.History.SelectMany(step => step.Warnings), warning =>
+            warning.Contains(about, StringComparison.Ordinal)
+        );
 
-    public static object Resolved(this EegRecording recording, string name) => recording.History.Last(step => step.Parameters.ContainsKey(name)).Parameters[name];
+    public static object Resolved(this EegRecording recording, string name) =>
+        recording.History.Last(step => step.Parameters.ContainsKey(name)).Parameters[name];
 
-    public static string Lines<T>(IEnumerable<T> values) => string.Concat(values.Select(value => Invariant($"{value}\n")));
+    public static string Lines<T>(IEnumerable<T> values) =>
+        string.Concat(values.Select(value => Invariant($"{value}\n")));
 }

@@ -26,33 +26,64 @@ public sealed class NeedsTheoryAttribute : TheoryAttribute
 /// <summary>Public data beside the checkout, and SciPy, MNE and nibabel as independent answers.</summary>
 internal static class Outside
 {
-    private const string Preamble = "import json, sys, numpy as np, scipy\nfrom scipy import signal, stats, io\nglobals().update(json.load(sys.stdin))\nout = {}\n";
-    private static readonly Lazy<string> Interpreter = new(() => Array.Find(["/usr/bin/python3", "python3", "python"], name => Call(name, "import mne, nibabel, h5py, scipy", "").Code == 0));
+    private const string Preamble =
+        "import json, sys, numpy as np, scipy\nfrom scipy import signal, stats, "
+        + "io\nglobals().update(json.load(sys.stdin))\nout = {}\n";
+    private static readonly Lazy<string> Interpreter = new(() =>
+        Array.Find(["/usr/bin/python3", "python3", "python"], name =>
+            Call(name, "import mne, nibabel, h5py, scipy", "").Code == 0
+        )
+    );
 
     public static string Checkout { get; } = FindCheckout(AppContext.BaseDirectory);
 
-    public static string Data(string relative) => Path.GetFullPath(Path.Join(Checkout, "..", "shared", "data", relative));
+    public static string Data(string relative) =>
+        Path.GetFullPath(Path.Join(Checkout, "..", "shared", "data", relative));
 
-    public static string WhyNot(Needs needs) => needs.HasFlag(Needs.SharedData) && !Directory.Exists(Data("")) ? "../shared/data is absent"
-        : needs.HasFlag(Needs.Python) && Interpreter.Value is null ? "Python with MNE, nibabel and h5py is absent" : null;
+    public static string WhyNot(Needs needs)
+    {
+        if (needs.HasFlag(Needs.SharedData) && !Directory.Exists(Data("")))
+        {
+            return "../shared/data is absent";
+        }
+
+        if (needs.HasFlag(Needs.Python) && Interpreter.Value is null)
+        {
+            return "Python with MNE, nibabel and h5py is absent";
+        }
+
+        return null;
+    }
 
     /// <summary>Runs a script with the inputs as its variables, and gives what it put in <c>out</c>.</summary>
     public static Json Python(string script, Json inputs)
     {
         using var folder = new TempFolder();
         inputs["result_path"] = folder["out.json"];
-        var (code, errors) = Call(Interpreter.Value, $"{Preamble}{script}\njson.dump(out, open(result_path, 'w'), default=lambda value: np.asarray(value).tolist())", inputs.ToString());
+        var (code, errors) = Call(
+            Interpreter.Value,
+            $"{Preamble}{script}\njson.dump(out, open(result_path, 'w'), default=lambda value: "
+                + "np.asarray(value).tolist())",
+            inputs.ToString()
+        );
         Assert.True(code == 0, errors);
         return Json.Read(folder["out.json"]);
     }
 
-    private static string FindCheckout(string folder) => File.Exists(Path.Join(folder, "Appear.sln")) ? folder : FindCheckout(Path.GetDirectoryName(folder));
+    private static string FindCheckout(string folder) =>
+        File.Exists(Path.Join(folder, "Appear.sln")) ? folder : FindCheckout(Path.GetDirectoryName(folder));
 
     private static (int Code, string Errors) Call(string program, string script, string input)
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(program, ["-B", "-X", "utf8", "-c", script]) { RedirectStandardInput = true, RedirectStandardError = true });
+            using var process = Process.Start(
+                new ProcessStartInfo(program, ["-B", "-X", "utf8", "-c", script])
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardError = true,
+                }
+            );
             var errors = process.StandardError.ReadToEndAsync();
             process.StandardInput.BaseStream.Write(System.Text.Encoding.UTF8.GetBytes(input));
             process.StandardInput.Close();

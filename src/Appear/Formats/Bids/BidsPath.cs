@@ -13,23 +13,33 @@ internal sealed record BidsPath(string Folder, OrderedDictionary<string, string>
     {
         var parts = InputFiles.Stem(path).Split('_');
         var entities = new OrderedDictionary<string, string>();
-        return parts[..^1].All(part => part.Split('-') is [var key, var value] && entities.TryAdd(key, value))
-            ? new(Path.GetDirectoryName(Path.GetFullPath(path))!, entities, parts[^1])
-            : null;
+        foreach (var part in parts[..^1])
+        {
+            if (part.Split('-') is not [var key, var value] || !entities.TryAdd(key, value))
+            {
+                return null;
+            }
+        }
+
+        return new(Path.GetDirectoryName(Path.GetFullPath(path))!, entities, parts[^1]);
     }
 
     /// <summary>The folder of the functional scans that belong with an EEG file.</summary>
-    public static string FunctionalFolder(string eegPath) => Path.Join(Path.GetDirectoryName(Path.GetDirectoryName(Path.GetFullPath(eegPath))), "func");
+    public static string FunctionalFolder(string eegPath) =>
+        Path.Join(Path.GetDirectoryName(Path.GetDirectoryName(Path.GetFullPath(eegPath))), "func");
 
     /// <summary>The sidecars that apply to a file, merged from the root down, with their paths.</summary>
     public static (Json Values, string[] Paths) Sidecar(string path)
     {
         var own = InputFiles.Beside(path, InputFiles.Stem(path) + ".json");
-        string[] paths = [.. (Of(path) is { Entities.Count: > 0 } name ? name.Inherited() : []).Append(own).OfType<string>().Distinct()];
+        var inherited = Of(path) is { Entities.Count: > 0 } name ? name.Inherited() : [];
+        string[] paths = [.. inherited.Append(own).OfType<string>().Distinct()];
         return (Merged(paths), paths);
     }
 
-    /// <summary>The TR and slice timing of the BOLD run that an EEG file was recorded with, if its data set tells.</summary>
+    /// <summary>
+    /// The TR and slice timing of the BOLD run that an EEG file was recorded with, if its data set tells.
+    /// </summary>
     public static (ScanSidecar? Scan, string[] Paths) ScanOf(string eegPath)
     {
         if (Of(eegPath) is not { Suffix: "eeg" } name || !name.Entities.ContainsKey("sub"))
@@ -42,15 +52,28 @@ internal sealed record BidsPath(string Folder, OrderedDictionary<string, string>
         return ScanIn(Merged(paths), paths.LastOrDefault() ?? eegPath) is { } scan ? (scan, paths) : (null, []);
     }
 
-    public static ScanSidecar? ScanIn(Json sidecar, string path) => (sidecar.Number("RepetitionTime"), sidecar.NumberList("SliceTiming")) switch
+    public static ScanSidecar? ScanIn(Json sidecar, string path)
     {
-        (null, _) => null,
-        ( > 0 and <= 100 and var tr, var timing) when timing is null || timing.All(time => time >= 0 && time < tr) =>
-            new(tr, timing is [] ? null : timing, sidecar.Text("SliceEncodingDirection")),
-        _ => throw InputFiles.Invalid(path, "RepetitionTime and SliceTiming are not seconds, with every slice inside the TR.", "Correct the sidecar."),
-    };
+        if (sidecar.Number("RepetitionTime") is not { } tr)
+        {
+            return null;
+        }
 
-    private static Json Merged(string[] paths) => paths.Aggregate(new Json(), (merged, path) => merged.With(Json.Read(path)));
+        var timing = sidecar.NumberList("SliceTiming") ?? [];
+        if (tr is not (> 0 and <= Mri.NiftiFile.LongestTrSeconds) || !timing.All(time => time >= 0 && time < tr))
+        {
+            throw InputFiles.Invalid(
+                path,
+                "RepetitionTime and SliceTiming are not seconds, with every slice inside the TR.",
+                "Correct the sidecar."
+            );
+        }
+
+        return new(tr, timing is [] ? null : timing, sidecar.Text("SliceEncodingDirection"));
+    }
+
+    private static Json Merged(string[] paths) =>
+        paths.Aggregate(new Json(), (merged, path) => merged.With(Json.Read(path)));
 
     /// <summary>By the inheritance principle: the same suffix, and no entity that this name lacks.</summary>
     private List<string> Inherited()
@@ -59,8 +82,8 @@ internal sealed record BidsPath(string Folder, OrderedDictionary<string, string>
         for (var folder = Folder; folder is not null && folders.Count <= Depth; folder = Path.GetDirectoryName(folder))
         {
             folders.Insert(0, folder);
-            if (File.Exists(Path.Join(folder, Description)) || (folders.Count > 1 && !Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal)
-                && !Path.GetFileName(folder).StartsWith("ses-", StringComparison.Ordinal)))
+            var isSubjectOrSession = Path.GetFileName(folder).Split('-') is ["sub" or "ses", _, ..];
+            if (File.Exists(Path.Join(folder, Description)) || (folders.Count > 1 && !isSubjectOrSession))
             {
                 break;
             }
@@ -68,10 +91,18 @@ internal sealed record BidsPath(string Folder, OrderedDictionary<string, string>
 
         // A parent counts only when the file really lies in a tree.
         var isInTree = folders.Count > 2 || File.Exists(Path.Join(folders[0], Description));
-        return [.. (isInTree ? folders : [Folder]).Where(Directory.Exists).SelectMany(folder => Directory.EnumerateFiles(folder, "*.json")
-            .Select(path => (Path: path, Name: Of(path)))
-            .Where(file => file.Name?.Suffix == Suffix && file.Name.Entities.All(entity => Entities.TryGetValue(entity.Key, out var value) && value == entity.Value))
-            .OrderBy(file => file.Name!.Entities.Count).ThenBy(file => file.Path, StringComparer.Ordinal)
-            .Select(file => file.Path))];
+        return [.. (isInTree ? folders : [Folder]).Where(Directory.Exists).SelectMany(ApplicableIn)];
     }
+
+    /// <summary>The most general first.</summary>
+    private IEnumerable<string> ApplicableIn(string folder) =>
+        Directory
+            .EnumerateFiles(folder, "*.json")
+            .Where(path => Applies(Of(path)))
+            .OrderBy(path => Of(path)!.Entities.Count)
+            .ThenBy(path => path, StringComparer.Ordinal);
+
+    private bool Applies(BidsPath? sidecar) =>
+        sidecar?.Suffix == Suffix
+        && sidecar.Entities.All(entity => Entities.GetValueOrDefault(entity.Key) == entity.Value);
 }

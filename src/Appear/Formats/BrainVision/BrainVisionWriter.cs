@@ -8,7 +8,8 @@ internal static class BrainVisionWriter
 {
     public static void Write(EegRecording recording, string path, OutputFiles output)
     {
-        string data = Path.ChangeExtension(path, ".eeg"), markers = Path.ChangeExtension(path, ".vmrk");
+        var data = Path.ChangeExtension(path, ".eeg");
+        var markers = Path.ChangeExtension(path, ".vmrk");
         AddLines(output, path, Header(recording, Path.GetFileName(data), Path.GetFileName(markers)));
         AddLines(output, markers, Markers(recording, Path.GetFileName(data)));
         output.Add(data, stream => BinarySamples.Write(stream, recording.Samples));
@@ -18,32 +19,48 @@ internal static class BrainVisionWriter
         output.AddText(path, new StringBuilder().AppendJoin("\r\n", lines).Append("\r\n").ToString());
 
     /// <summary>The header of a multiplexed binary file.</summary>
-    public static IEnumerable<string> Header(EegRecording recording, string dataFile, string markerFile, string format = "IEEE_FLOAT_32", double resolution = 1) =>
-    [
-        "Brain Vision Data Exchange Header File Version 1.0",
-        "",
-        .. CommonInfos(dataFile),
-        $"MarkerFile={markerFile}",
-        "DataFormat=BINARY",
-        "DataOrientation=MULTIPLEXED",
-        Invariant($"NumberOfChannels={recording.Channels.Count}"),
-        Invariant($"DataPoints={recording.SampleCount}"),
-        $"SamplingInterval={Numbers.Exact(1e6 / recording.SampleRate)}",
-        "",
-        "[Binary Infos]",
-        $"BinaryFormat={format}",
-        "",
-        "[Channel Infos]",
-        .. recording.Channels.Select((channel, i) => Invariant($"Ch{i + 1}={IniFile.Escape(channel.Name)},,{resolution},{IniFile.Escape(channel.Unit)}")),
-        .. recording.Channels.Any(channel => channel.Position is not null)
-            ? ["", "[Coordinates]", .. recording.Channels.Select((channel, i) => Invariant($"Ch{i + 1}={Coordinates(channel.Position)}"))]
-            : Array.Empty<string>(),
-    ];
+    public static IEnumerable<string> Header(
+        EegRecording recording,
+        string dataFile,
+        string markerFile,
+        string format = "IEEE_FLOAT_32",
+        double resolution = 1
+    ) =>
+        [
+            "Brain Vision Data Exchange Header File Version 1.0",
+            "",
+            .. CommonInfos(dataFile),
+            $"MarkerFile={markerFile}",
+            "DataFormat=BINARY",
+            "DataOrientation=MULTIPLEXED",
+            Invariant($"NumberOfChannels={recording.Channels.Count}"),
+            Invariant($"DataPoints={recording.SampleCount}"),
+            $"SamplingInterval={Numbers.Exact(1e6 / recording.SampleRate)}",
+            "",
+            "[Binary Infos]",
+            $"BinaryFormat={format}",
+            "",
+            "[Channel Infos]",
+            .. recording.Channels.Select((channel, i) => ChannelLine(channel, i + 1, resolution)),
+            .. CoordinatesSection(recording.Channels),
+        ];
 
     public static IEnumerable<string> Markers(EegRecording recording, string dataFile)
     {
-        var date = EventMarkers.StartClock(recording)?.ToString("," + BrainVisionReader.DateFormat, CultureInfo.InvariantCulture);
+        var date = EventMarkers
+            .StartClock(recording)
+            ?.ToString("," + BrainVisionReader.DateFormat, CultureInfo.InvariantCulture);
         var names = recording.Channels.Select(channel => channel.Name).ToList();
+        string Line(PlacedMarker item, int index)
+        {
+            var label = $"{IniFile.Escape(item.Marker.Type)},{IniFile.Escape(item.Marker.Description)}";
+            var channel = names.IndexOf(item.Marker.Channel ?? "") + 1;
+            return Invariant($"Mk{index + 2}={label},{item.Sample + 1},{Math.Max(1, item.Length)},{channel}");
+        }
+
+        var others = EventMarkers
+            .Of(recording)
+            .Where(item => item is not { Marker.Type: Marker.SegmentType, Sample: 0 });
         return
         [
             "Brain Vision Data Exchange Marker File, Version 1.0",
@@ -52,12 +69,21 @@ internal static class BrainVisionWriter
             "",
             "[Marker Infos]",
             $"Mk1={Marker.SegmentType},,1,1,0{date}",
-            .. EventMarkers.Of(recording).Where(item => item is not { Marker.Type: Marker.SegmentType, Sample: 0 }).Select((item, i) => Invariant(
-                $"Mk{i + 2}={IniFile.Escape(item.Marker.Type)},{IniFile.Escape(item.Marker.Description)},{item.Sample + 1},{Math.Max(1, item.Length)},{names.IndexOf(item.Marker.Channel ?? "") + 1}")),
+            .. others.Select(Line),
         ];
     }
 
-    private static string[] CommonInfos(string dataFile) => ["[Common Infos]", "Codepage=UTF-8", $"DataFile={dataFile}"];
+    private static string[] CommonInfos(string dataFile) =>
+        ["[Common Infos]", "Codepage=UTF-8", $"DataFile={dataFile}"];
+
+    private static string ChannelLine(Channel channel, int number, double resolution) =>
+        Invariant($"Ch{number}={IniFile.Escape(channel.Name)},,{resolution},{IniFile.Escape(channel.Unit)}");
+
+    private static string[] CoordinatesSection(IReadOnlyList<Channel> channels)
+    {
+        var lines = channels.Select((channel, i) => Invariant($"Ch{i + 1}={Coordinates(channel.Position)}"));
+        return channels.Any(channel => channel.Position is not null) ? ["", "[Coordinates]", .. lines] : [];
+    }
 
     private static string Coordinates(Position? position)
     {
@@ -67,7 +93,10 @@ internal static class BrainVisionWriter
         }
 
         var side = position.X < -1e-9 ? -1 : 1;
-        double theta = side * position.DegreesFromVertex, phi = double.RadiansToDegrees(Math.Atan2(side * position.Y, Math.Abs(position.X)));
+        var theta = side * position.DegreesFromVertex;
+        var phi = double.RadiansToDegrees(Math.Atan2(side * position.Y, Math.Abs(position.X)));
+
+        // Adding zero turns a negative zero into a plain one.
         return Invariant($"1,{Math.Round(theta, 2) + 0.0},{Math.Round(phi, 2) + 0.0}");
     }
 }

@@ -11,10 +11,20 @@ internal sealed class IniFile
     {
         Path = path;
         var lines = InputFiles.ReadLines(path);
-        var title = Squeezed(lines.FirstOrDefault(line => line.Trim() is { Length: > 0 } text && !text.StartsWith(';')) ?? "");
-        if (!title.StartsWith("BRAINVISION", StringComparison.Ordinal) || !title.Contains(Squeezed(kind), StringComparison.Ordinal))
+        var firstLine = lines
+            .Select(line => line.Trim())
+            .FirstOrDefault(line => line.Length > 0 && !line.StartsWith(';'));
+        var title = Squeezed(firstLine ?? "");
+        if (
+            !title.StartsWith("BRAINVISION", StringComparison.Ordinal)
+            || !title.Contains(Squeezed(kind), StringComparison.Ordinal)
+        )
         {
-            throw InputFiles.Invalid(path, $"Its first line is not that of a BrainVision {kind}.", "Give the .vhdr file of a recording, with its .vmrk and .eeg beside it.");
+            throw InputFiles.Invalid(
+                path,
+                $"Its first line is not that of a BrainVision {kind}.",
+                "Give the .vhdr file of a recording, with its .vmrk and .eeg beside it."
+            );
         }
 
         List<(string, string)> entries = [];
@@ -40,39 +50,54 @@ internal sealed class IniFile
 
     public string Path { get; }
 
-    public static string Escape(string text) => text.Replace(",", @"\1", StringComparison.Ordinal).ReplaceLineEndings(" ");
+    public static string Escape(string text) =>
+        text.Replace(",", @"\1", StringComparison.Ordinal).ReplaceLineEndings(" ");
 
     public string? Text(string section, string key) =>
-        Entries(section).Where(entry => entry.Key == Squeezed(key)).Select(entry => entry.Value.Trim()).LastOrDefault(value => value.Length > 0);
+        Entries(section)
+            .Where(entry => entry.Key == Squeezed(key))
+            .Select(entry => entry.Value.Trim())
+            .LastOrDefault(value => value.Length > 0);
 
     public string? Word(string section, string key) => Text(section, key)?.ToUpperInvariant();
 
     public double? Number(string section, string key) => Text(section, key) is { } text ? ToNumber(text, key) : null;
 
-    public long? Count(string section, string key) => Number(section, key) switch
-    {
-        null => null,
-        >= 0 and < 1e15 and var count when double.IsInteger(count) => (long)count,
-        _ => throw InputFiles.Invalid(Path, $"{key} is '{Text(section, key)}', which is no count."),
-    };
+    public long? Count(string section, string key) =>
+        Number(section, key) switch
+        {
+            null => null,
+            >= 0 and < 1e15 and var count when double.IsInteger(count) => (long)count,
+            _ => throw InputFiles.Invalid(Path, $"{key} is '{Text(section, key)}', which is no count."),
+        };
 
-    public double ToNumber(string text, string what) => Numbers.ParseEitherMark(text) is { } number && double.IsFinite(number)
-        ? number
-        : throw InputFiles.Invalid(Path, $"{what} is '{text.Trim()}', which is no number.");
+    public double ToNumber(string text, string what)
+    {
+        if (Numbers.ParseEitherMark(text) is { } number && double.IsFinite(number))
+        {
+            return number;
+        }
+
+        throw InputFiles.Invalid(Path, $"{what} is '{text.Trim()}', which is no number.");
+    }
 
     /// <summary>Entries such as Ch1 or Mk1, with their comma-separated fields unescaped.</summary>
     public IEnumerable<(int Number, string[] Fields)> Numbered(string section, string prefix)
     {
         foreach (var (key, value) in Entries(section))
         {
-            if (key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase) && int.TryParse(key.AsSpan(prefix.Length), CultureInfo.InvariantCulture, out var number))
+            var hasPrefix = key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase);
+            if (hasPrefix && int.TryParse(key.AsSpan(prefix.Length), CultureInfo.InvariantCulture, out var number))
             {
-                yield return (number, Array.ConvertAll(value.Split(','), field => field.Replace(@"\1", ",", StringComparison.Ordinal)));
+                var fields = value.Split(',').Select(field => field.Replace(@"\1", ",", StringComparison.Ordinal));
+                yield return (number, [.. fields]);
             }
         }
     }
 
-    private static string Squeezed(string text) => string.Concat(text.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
+    private static string Squeezed(string text) =>
+        string.Concat(text.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
 
-    private List<(string Key, string Value)> Entries(string section) => sections.GetValueOrDefault(Squeezed(section)) ?? [];
+    private List<(string Key, string Value)> Entries(string section) =>
+        sections.GetValueOrDefault(Squeezed(section)) ?? [];
 }

@@ -4,7 +4,16 @@ namespace Appear.Formats.Edf;
 
 /// <summary>One signal of an EDF or BDF file.</summary>
 /// <param name="Offset">Samples of other signals that come before it in a record.</param>
-internal sealed record EdfSignal(string Label, string Unit, double PhysicalMinimum, double PhysicalMaximum, double DigitalMinimum, double DigitalMaximum, int Samples, int Offset)
+internal sealed record EdfSignal(
+    string Label,
+    string Unit,
+    double PhysicalMinimum,
+    double PhysicalMaximum,
+    double DigitalMinimum,
+    double DigitalMaximum,
+    int Samples,
+    int Offset
+)
 {
     public const string AnnotationLabel = "EDF Annotations";
 
@@ -13,7 +22,8 @@ internal sealed record EdfSignal(string Label, string Unit, double PhysicalMinim
     public bool IsStatus => Label.ToUpperInvariant() is "STATUS" or "TRIGGER";
 
     /// <summary>Microvolts, or the signal's own unit, for one digital step.</summary>
-    public double Gain => IsStatus ? 1 : Microvolts * (PhysicalMaximum - PhysicalMinimum) / (DigitalMaximum - DigitalMinimum);
+    public double Gain =>
+        IsStatus ? 1 : Microvolts * (PhysicalMaximum - PhysicalMinimum) / (DigitalMaximum - DigitalMinimum);
 
     public double Shift => IsStatus ? 0 : (Microvolts * PhysicalMinimum) - (Gain * DigitalMinimum);
 
@@ -21,7 +31,14 @@ internal sealed record EdfSignal(string Label, string Unit, double PhysicalMinim
 }
 
 /// <summary>The header of EDF (Kemp et al. 1992), EDF+ (Kemp and Olivan 2003) and BioSemi's 24-bit BDF.</summary>
-internal sealed record EdfHeader(NumberType Type, bool IsDiscontinuous, DateTime? Clock, long? Records, double RecordSeconds, EdfSignal[] Signals)
+internal sealed record EdfHeader(
+    NumberType Type,
+    bool IsDiscontinuous,
+    DateTime? Clock,
+    long? Records,
+    double RecordSeconds,
+    EdfSignal[] Signals
+)
 {
     public const int BlockBytes = 256;
 
@@ -29,6 +46,9 @@ internal sealed record EdfHeader(NumberType Type, bool IsDiscontinuous, DateTime
     public static readonly int[] SignalFieldWidths = [16, 80, 8, 8, 8, 8, 8, 80, 8, 32];
 
     private const int MaximumRecordSamples = 1 << 26;
+
+    /// <summary>The patient's and the recording's descriptions, which are not read.</summary>
+    private const int IdentityBytes = 160;
 
     public int Bytes => BlockBytes * (Signals.Length + 1);
 
@@ -40,12 +60,30 @@ internal sealed record EdfHeader(NumberType Type, bool IsDiscontinuous, DateTime
         byte[] Next(int count)
         {
             var bytes = new byte[count];
-            return InputFiles.Fill(stream, bytes, path) == count ? bytes : throw new AppearException(ErrorId.TruncatedData, "The file ends inside its header.", "Copy it again.", path);
+
+            if (InputFiles.Fill(stream, bytes, path) == count)
+            {
+                return bytes;
+            }
+
+            throw new AppearException(
+                ErrorId.TruncatedData,
+                "The file ends inside its header.",
+                "Copy it again.",
+                path
+            );
         }
 
         string Text(int width) => InputFiles.Decode(Next(width)).Trim(' ', '\0');
-        double Number(string text, string what) => Numbers.ParseEitherMark(text) is { } value && double.IsFinite(value) ? value
-            : throw InputFiles.Invalid(path, $"The header gives '{text}' as {what}.");
+        double Number(string text, string what)
+        {
+            if (Numbers.ParseEitherMark(text) is { } value && double.IsFinite(value))
+            {
+                return value;
+            }
+
+            throw InputFiles.Invalid(path, $"The header gives '{text}' as {what}.");
+        }
 
         var type = Next(8)[0] switch
         {
@@ -53,37 +91,76 @@ internal sealed record EdfHeader(NumberType Type, bool IsDiscontinuous, DateTime
             0xFF => NumberType.Int24,
             _ => throw InputFiles.Invalid(path, "It does not start like an EDF or BDF file."),
         };
-        _ = Next(160);
-        var (date, time, headerBytes, reserved) = (Text(8), Text(8), Number(Text(8), "its own size"), Text(44));
-        var (records, seconds, count) = (Number(Text(8), "the number of records"), Number(Text(8), "the length of a record"), Number(Text(4), "the number of signals"));
+        Next(IdentityBytes);
+        var date = Text(8);
+        var time = Text(8);
+        var headerBytes = Number(Text(8), "its own size");
+        var reserved = Text(44);
+        var records = Number(Text(8), "the number of records");
+        var seconds = Number(Text(8), "the length of a record");
+        var count = Number(Text(4), "the number of signals");
         Require.RecordingSize(path, count, 1, 0);
         if (headerBytes != BlockBytes * (count + 1) || !double.IsInteger(count) || seconds <= 0)
         {
-            throw InputFiles.Invalid(path, Invariant($"The header claims {headerBytes} bytes for {count} signals, and records of {seconds} s."));
+            throw InputFiles.Invalid(
+                path,
+                Invariant($"The header claims {headerBytes} bytes for {count} signals, and records of {seconds} s.")
+            );
         }
 
-        var fields = Array.ConvertAll(SignalFieldWidths, width => Enumerable.Range(0, (int)count).Select(_ => Text(width)).ToArray());
+        string[] Texts(int width) => [.. Enumerable.Range(0, (int)count).Select(_ => Text(width))];
+        var fields = Array.ConvertAll(SignalFieldWidths, Texts);
         var signals = new EdfSignal[(int)count];
-        for (int i = 0, offset = 0; i < signals.Length; offset += signals[i++].Samples)
+        var offset = 0;
+        foreach (var (i, label) in fields[0].Index())
         {
-            double Value(int field) => Number(fields[field][i], $"a range or count of signal '{fields[0][i]}'");
-            if (Value(8) < 1 || Value(8) + offset > MaximumRecordSamples || Value(5) >= Value(6))
+            double Value(int field) => Number(fields[field][i], $"a range or count of signal '{label}'");
+            var samples = Value(8);
+            var lowest = Value(5);
+            var highest = Value(6);
+            if (samples < 1 || samples + offset > MaximumRecordSamples || lowest >= highest)
             {
-                throw InputFiles.Invalid(path, Invariant($"Signal '{fields[0][i]}' claims {Value(8)} samples a record, with digital values from {Value(5)} to {Value(6)}."));
+                throw InputFiles.Invalid(
+                    path,
+                    Invariant($"Signal '{label}' claims {samples} samples a record, ")
+                        + Invariant($"with digital values from {lowest} to {highest}.")
+                );
             }
 
-            signals[i] = new(fields[0][i], fields[2][i], Value(3), Value(4), Value(5), Value(6), (int)Value(8), offset);
+            signals[i] = new(
+                label,
+                Unit: fields[2][i],
+                PhysicalMinimum: Value(3),
+                PhysicalMaximum: Value(4),
+                lowest,
+                highest,
+                (int)samples,
+                offset
+            );
+            offset += signals[i].Samples;
         }
 
-        return new(type, reserved is [_, 'D', 'F', '+', 'D', ..], ClockOf(date, time), records >= 1 ? (long)records : null, seconds, signals);
+        var isDiscontinuous = reserved is [_, 'D', 'F', '+', 'D', ..];
+        return new(type, isDiscontinuous, ClockOf(date, time), records >= 1 ? (long)records : null, seconds, signals);
     }
 
     /// <summary>Years have two digits and start at 1985. The first moment of that year stands for "unknown".</summary>
     private static DateTime? ClockOf(string date, string time)
     {
-        var century = date.Length == 8 && string.CompareOrdinal(date[6..], "85") >= 0 ? "19" : "20";
-        return date.Length == 8
-            && DateTime.TryParseExact($"{date[..6]}{century}{date[6..]} {time}", "dd.MM.yyyy HH.mm.ss", CultureInfo.InvariantCulture, DateTimeStyles.None, out var clock)
-            && clock != new DateTime(1985, 1, 1) ? clock : null;
+        if (date.Length != 8)
+        {
+            return null;
+        }
+
+        var century = string.CompareOrdinal(date[6..], "85") >= 0 ? "19" : "20";
+        var text = $"{date[..6]}{century}{date[6..]} {time}";
+        var isDate = DateTime.TryParseExact(
+            text,
+            "dd.MM.yyyy HH.mm.ss",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var clock
+        );
+        return isDate && clock != new DateTime(1985, 1, 1) ? clock : null;
     }
 }

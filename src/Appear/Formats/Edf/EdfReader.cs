@@ -9,31 +9,60 @@ internal sealed class EdfReader
     private readonly EdfHeader header;
     private readonly int records;
 
-    private EdfReader(InputFile file, EdfHeader header, int records) => (this.file, this.header, this.records) = (file, header, records);
+    private EdfReader(InputFile file, EdfHeader header, int records)
+    {
+        this.file = file;
+        this.header = header;
+        this.records = records;
+    }
 
     public static EegRecording Read(string path, bool allowTruncated, StepLog log)
     {
-        var (file, header) = (new InputFile(path), EdfHeader.Read(path));
+        var file = new InputFile(path);
+        var header = EdfHeader.Read(path);
         EdfSignal[] signals = [.. header.Signals.Where(signal => !signal.IsAnnotation)];
-        var perRecord = signals.Length > 0 ? signals.Max(signal => signal.Samples) : throw InputFiles.Invalid(path, "It holds annotations but no signal.", "Give the file with the recording.");
+        if (signals.Length == 0)
+        {
+            throw InputFiles.Invalid(path, "It holds annotations but no signal.", "Give the file with the recording.");
+        }
+
+        var perRecord = signals.Max(signal => signal.Samples);
         var rate = EventMarkers.TidyRate(perRecord / header.RecordSeconds);
-        var records = BinarySamples.Frames(path, file.Bytes - header.Bytes, header.RecordBytes, header.Records, allowTruncated, log);
+        var records = BinarySamples.Frames(
+            path,
+            file.Bytes - header.Bytes,
+            header.RecordBytes,
+            header.Records,
+            allowTruncated,
+            log
+        );
         Require.RecordingSize(path, signals.Length, rate, (double)records * perRecord);
 
         var reader = new EdfReader(file, header, (int)records);
-        var channels = Channel.Describe([.. signals.Select(signal => (signal.Label, signal.IsStatus ? "n/a" : signal.Unit, (Position?)null))], log.Warn);
-        if (signals.Where(signal => signal.Samples < perRecord).Select(signal => signal.Label).ToArray() is { Length: > 0 } slow)
+        var described = signals.Select(signal =>
+            (signal.Label, signal.IsStatus ? "n/a" : signal.Unit, (Position?)null)
+        );
+        var channels = Channel.Describe([.. described], log.Warn);
+        string[] slow = [.. signals.Where(signal => signal.Samples < perRecord).Select(signal => signal.Label)];
+        if (slow.Length > 0)
         {
             log.Note(Invariant($"Interpolated up to {rate} Hz: {string.Join(", ", slow)}"));
         }
 
         var (annotations, firstOnset) = reader.Annotations(rate);
-        var recording = new EegRecording(InputFiles.Stem(path), path, channels, rate, new Records(reader, signals, perRecord))
+        var recording = new EegRecording(
+            InputFiles.Stem(path),
+            path,
+            channels,
+            rate,
+            new Records(reader, signals, perRecord)
+        )
         {
             Inputs = [file],
             RecordedAt = Math.Abs(firstOnset) < TimeSpan.SecondsPerDay ? header.Clock?.AddSeconds(firstOnset) : null,
         };
-        return EventMarkers.Attach(recording, annotations.Concat(signals.Where(signal => signal.IsStatus).SelectMany(reader.StatusEvents)), log);
+        var triggers = signals.Where(signal => signal.IsStatus).SelectMany(reader.StatusEvents);
+        return EventMarkers.Attach(recording, annotations.Concat(triggers), log);
     }
 
     /// <summary>One signal's bytes in each record in turn. The buffer is reused.</summary>
@@ -49,14 +78,20 @@ internal sealed class EdfReader
         }
     }
 
-    private void ReadAt(SafeFileHandle handle, int record, int sample, Span<byte> bytes) =>
-        BinarySamples.ReadExactly(handle, bytes, header.Bytes + ((long)record * header.RecordBytes) + ((long)sample * header.Type.Bytes()));
+    private void ReadAt(SafeFileHandle handle, int record, int sample, Span<byte> bytes)
+    {
+        var offset = header.Bytes + ((long)record * header.RecordBytes) + ((long)sample * header.Type.Bytes());
+        BinarySamples.ReadExactly(handle, bytes, offset);
+    }
 
-    /// <summary>A trigger is a change to a new non-zero code. The upper bits of BioSemi's status are the amplifier's own.</summary>
+    /// <summary>
+    /// A trigger is a change to a new non-zero code. The upper bits of BioSemi's status are the amplifier's own.
+    /// </summary>
     private IEnumerable<Marker> StatusEvents(EdfSignal signal)
     {
         var codes = new int[signal.Samples];
-        var (index, previous) = (0L, -1);
+        var index = 0L;
+        var previous = -1;
         foreach (var bytes in Pieces(signal))
         {
             BinaryNumbers.Decode<int>(bytes, header.Type, isBigEndian: false, codes);
@@ -64,10 +99,15 @@ internal sealed class EdfReader
             {
                 if (code != previous && code != 0 && previous >= 0)
                 {
-                    yield return new("Stimulus", Invariant($"S{code,3}"), index * header.RecordSeconds / signal.Samples);
+                    yield return new(
+                        "Stimulus",
+                        Invariant($"S{code, 3}"),
+                        index * header.RecordSeconds / signal.Samples
+                    );
                 }
 
-                (index, previous) = (index + 1, code);
+                index++;
+                previous = code;
             }
         }
     }
@@ -87,7 +127,10 @@ internal sealed class EdfReader
                     var stamp = Array.ConvertAll(parts[0].Split('\x15'), text => Numbers.Parse(text) ?? double.NaN);
                     if (!stamp.All(double.IsFinite))
                     {
-                        throw InputFiles.Invalid(file.Path, Invariant($"An annotation in record {record + 1} has no valid time."));
+                        throw InputFiles.Invalid(
+                            file.Path,
+                            Invariant($"An annotation in record {record + 1} has no valid time.")
+                        );
                     }
 
                     if (onsets.Count == record)
@@ -95,7 +138,9 @@ internal sealed class EdfReader
                         onsets.Add(stamp[0]);
                     }
 
-                    markers.AddRange(parts.Skip(1).Where(text => text.Length > 0).Select(text => EventMarkers.FromLabel(text, stamp[0], Math.Max(0, stamp.ElementAtOrDefault(1)))));
+                    var duration = Math.Max(0, stamp.ElementAtOrDefault(1));
+                    var labels = parts.Skip(1).Where(text => text.Length > 0);
+                    markers.AddRange(labels.Select(label => EventMarkers.FromLabel(label, stamp[0], duration)));
                 }
             }
         }
@@ -114,18 +159,24 @@ internal sealed class EdfReader
             return (record * header.RecordSeconds) + Math.Min(time - onsets[record], header.RecordSeconds);
         }
 
-        var pauses = Enumerable.Range(1, onsets.Count - 1).Where(record => Math.Abs(onsets[record] - onsets[record - 1] - header.RecordSeconds) > 0.5 / rate);
-        return ([.. markers.Select(marker => marker with { Time = OnSamples(marker.Time) }), .. pauses.Select(record => new Marker(Marker.SegmentType, "", record * header.RecordSeconds))], first);
+        bool FollowsPause(int record) =>
+            Math.Abs(onsets[record] - onsets[record - 1] - header.RecordSeconds) > 0.5 / rate;
+        var pauses = Enumerable.Range(1, onsets.Count - 1).Where(FollowsPause);
+        var seams = pauses.Select(record => new Marker(Marker.SegmentType, "", record * header.RecordSeconds));
+        var moved = markers.Select(marker => marker with { Time = OnSamples(marker.Time) });
+        return ([.. moved, .. seams], first);
     }
 
-    private sealed class Records(EdfReader reader, EdfSignal[] signals, int perRecord) : SampleSource(signals.Length, reader.records * perRecord)
+    private sealed class Records(EdfReader reader, EdfSignal[] signals, int perRecord)
+        : SampleSource(signals.Length, reader.records * perRecord)
     {
         public override bool NeedsCheck => true;
 
         public override (float Low, float High)? Limits(int channel)
         {
             var signal = signals[channel];
-            double a = signal.Shift + (signal.Gain * (signal.DigitalMinimum + 0.5)), b = signal.Shift + (signal.Gain * (signal.DigitalMaximum - 0.5));
+            var a = signal.Shift + (signal.Gain * (signal.DigitalMinimum + 0.5));
+            var b = signal.Shift + (signal.Gain * (signal.DigitalMaximum - 0.5));
             return signal.IsStatus || a == b ? null : ((float)Math.Min(a, b), (float)Math.Max(a, b));
         }
 
@@ -133,9 +184,13 @@ internal sealed class EdfReader
         {
             // Interpolating a slow signal needs some of its samples on either side.
             var count = frames.Length / ChannelCount;
-            var margin = signals.Max(signal => signal.Samples == perRecord ? 0 : (SincKernel.Interpolator.Reach / signal.Samples) + 1);
-            int first = Math.Max(0, (start / perRecord) - margin), held = Math.Min(reader.records, ((start + count - 1) / perRecord) + 1 + margin) - first;
-            var (type, recordBytes) = (reader.header.Type, reader.header.RecordBytes);
+            var margin = signals.Max(signal =>
+                signal.Samples == perRecord ? 0 : (SincKernel.Interpolator.Reach / signal.Samples) + 1
+            );
+            var first = Math.Max(0, (start / perRecord) - margin);
+            var held = Math.Min(reader.records, ((start + count - 1) / perRecord) + 1 + margin) - first;
+            var type = reader.header.Type;
+            var recordBytes = reader.header.RecordBytes;
             using var handle = BinarySamples.Open(reader.file);
             using var bytes = new Scratch<byte>(held * recordBytes);
             using var row = new Scratch<float>(count);
@@ -145,19 +200,25 @@ internal sealed class EdfReader
                 using var stored = new Scratch<float>(held * signal.Samples);
                 for (var record = 0; record < held; record++)
                 {
-                    BinaryNumbers.Decode(bytes.Span[((record * recordBytes) + (signal.Offset * type.Bytes()))..], type, isBigEndian: false, stored.Span.Slice(record * signal.Samples, signal.Samples));
+                    var from = (record * recordBytes) + (signal.Offset * type.Bytes());
+                    var values = stored.Span.Slice(record * signal.Samples, signal.Samples);
+                    BinaryNumbers.Decode(bytes.Span[from..], type, isBigEndian: false, values);
                 }
 
-                double step = (double)signal.Samples / perRecord, from = (start - (first * perRecord)) * step, gain = signal.Gain, shift = signal.Shift;
+                var step = (double)signal.Samples / perRecord;
+                var position = (start - (first * perRecord)) * step;
+                var gain = signal.Gain;
+                var shift = signal.Shift;
                 var isHeld = step == 1 || signal.IsStatus;
                 if (!isHeld)
                 {
-                    SincKernel.Interpolator.Read(stored.Span, from, step, row.Span);
+                    SincKernel.Interpolator.Read(stored.Span, position, step, row.Span);
                 }
 
                 for (var t = 0; t < count; t++)
                 {
-                    frames[(t * ChannelCount) + channel] = (float)(((isHeld ? stored.Span[(int)(from + (t * step))] : row.Span[t]) * gain) + shift);
+                    var digital = isHeld ? stored.Span[(int)(position + (t * step))] : row.Span[t];
+                    frames[(t * ChannelCount) + channel] = (float)((digital * gain) + shift);
                 }
             }
         }

@@ -6,10 +6,14 @@ namespace Appear.Formats.Edf;
 /// <summary>Writes continuous EDF+. Each channel's 16 bits span that channel's own range.</summary>
 internal static class EdfWriter
 {
-    private const int NumberWidth = 8, DigitalLimit = short.MaxValue;
+    private const int NumberWidth = 8;
+    private const int DigitalLimit = short.MaxValue;
 
     /// <summary>Room left beyond the extremes, so that no sample looks clipped.</summary>
     private const double Headroom = 0.001;
+
+    /// <summary>A flat channel still needs a range: this share of its size.</summary>
+    private const double LeastHeadroom = 1e-4;
 
     /// <summary>A step over this many microvolts is worth a warning.</summary>
     private const double CoarseStepMicrovolts = 0.5;
@@ -21,24 +25,35 @@ internal static class EdfWriter
         var records = (recording.SampleCount + perRecord - 1) / perRecord;
         var clock = EventMarkers.StartClock(recording) is { Year: >= 1985 and < 2085 } known ? known : (DateTime?)null;
         List<(double Onset, double Duration, string Text)> events =
-            [.. EventMarkers.Of(recording).Select(item => (item.Sample / recording.SampleRate, item.Length / recording.SampleRate, item.Marker.Label))];
-        if ((records * perRecord) - recording.SampleCount is > 0 and var padding)
+        [
+            .. EventMarkers
+                .Of(recording)
+                .Select(item =>
+                    (item.Sample / recording.SampleRate, item.Length / recording.SampleRate, item.Marker.Label)
+                ),
+        ];
+        var padding = (records * perRecord) - recording.SampleCount;
+        if (padding > 0)
         {
-            log.Warn(Invariant($"EDF holds whole records, so the last sample is repeated {padding} times and marked as bad."));
+            log.Warn(
+                Invariant($"EDF holds whole records, so the last sample is repeated {padding} times and marked as bad.")
+            );
             events.Add((recording.Duration, padding / recording.SampleRate, $"{Marker.BadType}/Padding"));
         }
 
         var annotations = Annotations(events, records, perRecord / recording.SampleRate);
         var labels = Labels(recording, log);
+        var annotationSamples = (annotations.Max(bytes => bytes.Length) + 1) / 2;
         EdfSignal[] signals =
         [
             .. recording.Channels.Select((channel, i) => SignalOf(labels[i], channel, rows[i], perRecord, log)),
-            new(EdfSignal.AnnotationLabel, "", -1, 1, short.MinValue, short.MaxValue, (annotations.Max(bytes => bytes.Length) + 1) / 2, 0),
+            new(EdfSignal.AnnotationLabel, "", -1, 1, short.MinValue, short.MaxValue, annotationSamples, 0),
         ];
-        output.Add(path, stream =>
+        var header = Header(signals, clock, records, perRecord / recording.SampleRate);
+        void WriteRecords(Stream stream)
         {
             using var writer = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);
-            writer.Write(Encoding.ASCII.GetBytes(Header(signals, clock, records, perRecord / recording.SampleRate)));
+            writer.Write(Encoding.ASCII.GetBytes(header));
             for (var record = 0; record < records; record++)
             {
                 Work.ThrowIfCancelled();
@@ -47,95 +62,187 @@ internal static class EdfWriter
                     var step = (signal.PhysicalMaximum - signal.PhysicalMinimum) / (2 * DigitalLimit);
                     for (var t = record * perRecord; t < (record + 1) * perRecord; t++)
                     {
-                        writer.Write((short)Math.Clamp(Math.Round((row[Math.Min(t, row.Length - 1)] - signal.PhysicalMinimum) / step) - DigitalLimit, -DigitalLimit, DigitalLimit));
+                        var value = row[Math.Min(t, row.Length - 1)];
+                        var digital = Math.Round((value - signal.PhysicalMinimum) / step) - DigitalLimit;
+                        writer.Write((short)Math.Clamp(digital, -DigitalLimit, DigitalLimit));
                     }
                 }
 
                 writer.Write(annotations[record]);
                 writer.Write(new byte[(2 * signals[^1].Samples) - annotations[record].Length]);
             }
-        });
+        }
+
+        output.Add(path, WriteRecords);
     }
 
-    /// <summary>The longest record up to a second that the header can state exactly and, if possible, that divides the recording.</summary>
+    /// <summary>
+    /// The longest record up to a second that the header can state exactly and, if possible, that divides the
+    /// recording.
+    /// </summary>
     private static int SamplesPerRecord(EegRecording recording)
     {
-        bool IsExact(int samples) => Math.Abs((samples / Numbers.Parse(Decimal(samples / recording.SampleRate))!.Value / recording.SampleRate) - 1) < 1e-12;
+        bool IsExact(int samples) =>
+            Math.Abs((samples / AsStated(samples / recording.SampleRate) / recording.SampleRate) - 1) < 1e-12;
         int[] exact = [.. Enumerable.Range(1, (int)Math.Ceiling(recording.SampleRate)).Reverse().Where(IsExact)];
-        return exact.Length > 0 ? exact.FirstOrDefault(samples => recording.SampleCount % samples == 0, exact[^1])
-            : throw new AppearException(ErrorId.UnsupportedFormat, Invariant($"EDF cannot state a rate of {recording.SampleRate} Hz."), "Resample with Set-EegSampleRate, or choose another format.");
+
+        if (exact.Length > 0)
+        {
+            return exact.FirstOrDefault(samples => recording.SampleCount % samples == 0, exact[^1]);
+        }
+
+        throw new AppearException(
+            ErrorId.UnsupportedFormat,
+            Invariant($"EDF cannot state a rate of {recording.SampleRate} Hz."),
+            "Resample with Set-EegSampleRate, or choose another format."
+        );
     }
 
-    private static string Decimal(double value) => value.ToString("0.#######", CultureInfo.InvariantCulture) is var text && text.Length > NumberWidth ? text[..NumberWidth].TrimEnd('.') : text;
+    private static string Decimal(double value)
+    {
+        var text = value.ToString("0.#######", CultureInfo.InvariantCulture);
+        return text.Length > NumberWidth ? text[..NumberWidth].TrimEnd('.') : text;
+    }
 
-    private static string Ascii(string text) => string.Concat(text.Select(letter => letter switch { 'µ' => 'u', >= ' ' and <= '~' => letter, _ => '_' }));
+    /// <summary>The value that a reader will find in the header.</summary>
+    private static double AsStated(double value) => Numbers.Parse(Decimal(value))!.Value;
+
+    private static string Ascii(string text) =>
+        string.Concat(
+            text.Select(letter =>
+                letter switch
+                {
+                    'µ' => 'u',
+                    >= ' ' and <= '~' => letter,
+                    _ => '_',
+                }
+            )
+        );
 
     private static string[] Labels(EegRecording recording, StepLog log)
     {
         var width = EdfHeader.SignalFieldWidths[0];
-        return [.. recording.Channels.Select(channel =>
+        string Label(Channel channel)
         {
             var label = Ascii(channel.Name[..Math.Min(width, channel.Name.Length)]);
             if (label != channel.Name)
             {
-                log.Warn(Invariant($"EDF labels are {width} ASCII characters, so {channel.Name} is written as {label}."));
+                log.Warn(
+                    Invariant($"EDF labels are {width} ASCII characters, so {channel.Name} is written as {label}.")
+                );
             }
 
             return label;
-        })];
+        }
+
+        return [.. recording.Channels.Select(Label)];
     }
 
     private static EdfSignal SignalOf(string label, Channel channel, float[] row, int perRecord, StepLog log)
     {
         const double LargestStated = 9_999_999;
-        double low = row.Min(), high = row.Max(), room = Math.Max(Headroom * (high - low), 1e-4 * Math.Max(1, Math.Max(-low, high)));
-        if (Math.Max(-low, high) + room > LargestStated)
+        double low = row.Min();
+        double high = row.Max();
+        var magnitude = Math.Max(-low, high);
+        var room = Math.Max(Headroom * (high - low), LeastHeadroom * Math.Max(1, magnitude));
+        if (magnitude + room > LargestStated)
         {
-            throw new AppearException(ErrorId.UnsupportedFormat, $"The values of {channel.Name} are too large for an EDF header.", "Leave that channel out with Select-Eeg, or choose another format.");
+            throw new AppearException(
+                ErrorId.UnsupportedFormat,
+                $"The values of {channel.Name} are too large for an EDF header.",
+                "Leave that channel out with Select-Eeg, or choose another format."
+            );
         }
 
-        if (channel.Kind == ChannelKind.Eeg && (high - low) / (2 * DigitalLimit) is > CoarseStepMicrovolts and var step)
+        var step = (high - low) / (2 * DigitalLimit);
+        if (channel.Kind == ChannelKind.Eeg && step > CoarseStepMicrovolts)
         {
-            log.Warn(Invariant($"The range of {channel.Name} leaves EDF steps of {step:0.#} µV. BrainVision keeps every digit."));
+            log.Warn(
+                Invariant(
+                    $"The range of {channel.Name} leaves EDF steps of {step:0.#} µV. BrainVision keeps every digit."
+                )
+            );
         }
+
+        var signal = new EdfSignal(
+            label,
+            Ascii(channel.Unit),
+            AsStated(low - room),
+            AsStated(high + room),
+            -DigitalLimit,
+            DigitalLimit,
+            perRecord,
+            0
+        );
 
         // Readers take a status channel's digital values for its codes.
-        var signal = new EdfSignal(label, Ascii(channel.Unit), Numbers.Parse(Decimal(low - room))!.Value, Numbers.Parse(Decimal(high + room))!.Value, -DigitalLimit, DigitalLimit, perRecord, 0);
         return signal.IsStatus ? signal with { Label = label + " copy" } : signal;
     }
 
-    /// <summary>Events are dealt evenly over the records, which EDF+ allows, so that a burst does not swell every record.</summary>
-    private static byte[][] Annotations(List<(double Onset, double Duration, string Text)> events, int records, double recordSeconds) =>
-    [
-        .. Enumerable.Range(0, records).Select(record =>
+    /// <summary>
+    /// Events are dealt evenly over the records, which EDF+ allows, so that a burst does not swell every record.
+    /// </summary>
+    private static byte[][] Annotations(
+        List<(double Onset, double Duration, string Text)> events,
+        int records,
+        double recordSeconds
+    )
+    {
+        int FirstEvent(int record) => (int)((long)record * events.Count / records);
+        byte[] Record(int record)
         {
             var text = new StringBuilder(Invariant($"+{record * recordSeconds:0.#######}\u0014\u0014\0"));
-            foreach (var (onset, duration, label) in events[(int)((long)record * events.Count / records)..(int)((record + 1L) * events.Count / records)])
+            foreach (var (onset, duration, label) in events[FirstEvent(record)..FirstEvent(record + 1)])
             {
-                text.Append(Invariant($"+{onset:0.#######}")).Append(duration > 0 ? Invariant($"\u0015{duration:0.#######}") : "")
-                    .Append('\u0014').AppendJoin("", label.Select(letter => char.IsControl(letter) ? ' ' : letter)).Append("\u0014\0");
+                var lasting = duration > 0 ? Invariant($"\u0015{duration:0.#######}") : "";
+                var printable = string.Concat(label.Select(letter => char.IsControl(letter) ? ' ' : letter));
+                text.Append(Invariant($"+{onset:0.#######}{lasting}\u0014{printable}\u0014\0"));
             }
 
             return Encoding.UTF8.GetBytes(text.ToString());
-        }),
-    ];
+        }
+
+        return [.. Enumerable.Range(0, records).Select(Record)];
+    }
 
     private static string Header(EdfSignal[] signals, DateTime? clock, int records, double recordSeconds)
     {
         var start = clock ?? new DateTime(1985, 1, 1);
+        var startDate = clock is null ? "X" : Invariant($"{start:dd-MMM-yyyy}").ToUpperInvariant();
         (string Text, int Width)[] general =
         [
-            ("0", 8), ("X X X X", 80), ($"Startdate {(clock is null ? "X" : Invariant($"{start:dd-MMM-yyyy}").ToUpperInvariant())} X X X", 80),
-            (Invariant($"{start:dd.MM.yy}"), 8), (Invariant($"{start:HH.mm.ss}"), 8), (Decimal(EdfHeader.BlockBytes * (signals.Length + 1)), 8),
-            ("EDF+C", 44), (Decimal(records), 8), (Decimal(recordSeconds), 8), (Decimal(signals.Length), 4),
+            ("0", 8),
+            ("X X X X", 80),
+            ($"Startdate {startDate} X X X", 80),
+            (Invariant($"{start:dd.MM.yy}"), 8),
+            (Invariant($"{start:HH.mm.ss}"), 8),
+            (Decimal(EdfHeader.BlockBytes * (signals.Length + 1)), 8),
+            ("EDF+C", 44),
+            (Decimal(records), 8),
+            (Decimal(recordSeconds), 8),
+            (Decimal(signals.Length), 4),
         ];
-        var described = Array.ConvertAll(signals, string[] (signal) =>
-        [
-            signal.Label, "", signal.Unit, Decimal(signal.PhysicalMinimum), Decimal(signal.PhysicalMaximum),
-            Decimal(signal.DigitalMinimum), Decimal(signal.DigitalMaximum), "", Decimal(signal.Samples), "",
-        ]);
-        return string.Concat(general
-            .Concat(EdfHeader.SignalFieldWidths.SelectMany((width, field) => described.Select(fields => (Text: fields[field], Width: width))))
-            .Select(field => field.Text.PadRight(field.Width)[..field.Width]));
+        static string[] Fields(EdfSignal signal) =>
+            [
+                signal.Label,
+                "",
+                signal.Unit,
+                Decimal(signal.PhysicalMinimum),
+                Decimal(signal.PhysicalMaximum),
+                Decimal(signal.DigitalMinimum),
+                Decimal(signal.DigitalMaximum),
+                "",
+                Decimal(signal.Samples),
+                "",
+            ];
+
+        // Each field is written for all signals before the next.
+        var described = Array.ConvertAll(signals, Fields);
+        var perSignal = EdfHeader.SignalFieldWidths.SelectMany(
+            (width, field) => described.Select(fields => (Text: fields[field], Width: width))
+        );
+        return string.Concat(
+            general.Concat(perSignal).Select(field => field.Text.PadRight(field.Width)[..field.Width])
+        );
     }
 }

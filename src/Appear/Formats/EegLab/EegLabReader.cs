@@ -2,53 +2,125 @@ using Appear.Formats.Matlab;
 
 namespace Appear.Formats.EegLab;
 
-/// <summary>EEGLAB data sets: one structure called EEG, or its fields as variables, with the samples inside or in an .fdt file.</summary>
+/// <summary>
+/// EEGLAB data sets: one structure called EEG, or its fields as variables, with the samples inside or in an .fdt file.
+/// </summary>
 internal static class EegLabReader
 {
     public static EegRecording Read(string path, bool allowTruncated, StepLog log)
     {
         var variables = MatArray.Read(path);
         var set = variables["EEG"].Items is null ? variables : variables["EEG"];
-        double Needed(string field) => set[field].Number ?? throw InputFiles.Invalid(path, $"It has no field '{field}', so it is no EEGLAB data set.", "Save it again from EEGLAB.");
-        double count = Math.Floor(Needed("nbchan")), rate = Needed("srate"), points = Math.Floor(Needed("pnts")), trials = Math.Max(1, Math.Floor(set["trials"].Number ?? 1));
+        double Needed(string field) =>
+            set[field].Number
+            ?? throw InputFiles.Invalid(
+                path,
+                $"It has no field '{field}', so it is no EEGLAB data set.",
+                "Save it again from EEGLAB."
+            );
+        var count = Math.Floor(Needed("nbchan"));
+        var rate = Needed("srate");
+        var points = Math.Floor(Needed("pnts"));
+        var trials = Math.Max(1, Math.Floor(set["trials"].Number ?? 1));
         Require.RecordingSize(path, count, rate, points * trials);
 
-        var (samples, dataFile) = ReadSamples(path, set["data"], (int)count, (int)(points * trials), allowTruncated, log);
-        var recording = new EegRecording(InputFiles.Stem(path), path, ReadChannels(path, set, (int)count, log), rate, samples)
+        var (samples, dataFile) = ReadSamples(
+            path,
+            set["data"],
+            (int)count,
+            (int)(points * trials),
+            allowTruncated,
+            log
+        );
+        var channels = ReadChannels(path, set, (int)count, log);
+        var recording = new EegRecording(InputFiles.Stem(path), path, channels, rate, samples)
         {
             Inputs = dataFile is null ? [new(path)] : [new(path), dataFile],
         };
         if (trials > 1)
         {
-            log.Warn(Invariant($"The data set holds {trials} epochs. They are joined end to end, each starting a new segment."));
+            log.Warn(
+                Invariant(
+                    $"The data set holds {trials} epochs. They are joined end to end, each starting a new segment."
+                )
+            );
         }
 
-        var events =
-            from item in set["event"].Each()
-            where item["latency"].Number is { } latency && double.IsFinite(latency)
-            let label = item["type"].Text ?? Invariant($"{item["type"].Number}")
-            let duration = item["duration"].Number is > 0 and var length ? Math.Min(length, samples.Length) / rate : 0
-            let marker = EventMarkers.FromLabel(label, Math.Max(0, item["latency"].Number!.Value - 1) / rate, duration)
-            select marker.Type == "Event" && item["code"].Text is { Length: > 0 } type ? marker with { Type = type } : marker;
-        var seams = Enumerable.Range(1, (int)Math.Min(trials, samples.Length / points) is > 0 and var held ? held - 1 : 0).Select(trial => new Marker(Marker.SegmentType, "", trial * points / rate));
+        var events = set["event"].Each().Select(item => MarkerOf(item, recording)).OfType<Marker>();
+        var trialsHeld = (int)Math.Min(trials, samples.Length / points);
+        var seams = Enumerable
+            .Range(1, Math.Max(0, trialsHeld - 1))
+            .Select(trial => new Marker(Marker.SegmentType, "", trial * points / rate));
         return EventMarkers.Attach(recording, events.Concat(seams), log);
     }
 
-    private static (SampleSource Samples, InputFile? File) ReadSamples(string path, MatArray data, int channels, int length, bool allowTruncated, StepLog log)
+    /// <summary>Null for an event without a latency.</summary>
+    private static Marker? MarkerOf(MatArray item, EegRecording recording)
+    {
+        if (item["latency"].Number is not { } latency || !double.IsFinite(latency))
+        {
+            return null;
+        }
+
+        var label = item["type"].Text ?? Invariant($"{item["type"].Number}");
+        var length = item["duration"].Number ?? 0;
+        var duration = length > 0 ? Math.Min(length, recording.SampleCount) / recording.SampleRate : 0;
+        var marker = EventMarkers.FromLabel(label, Math.Max(0, latency - 1) / recording.SampleRate, duration);
+        return marker.Type == "Event" && item["code"].Text is { Length: > 0 } type
+            ? marker with
+            {
+                Type = type,
+            }
+            : marker;
+    }
+
+    private static (SampleSource Samples, InputFile? File) ReadSamples(
+        string path,
+        MatArray data,
+        int channels,
+        int length,
+        bool allowTruncated,
+        StepLog log
+    )
     {
         if (data.Text is { } named)
         {
-            var file = new InputFile(InputFiles.Companion(path, named, [".fdt"], log)
-                ?? throw new AppearException(ErrorId.FileNotFound, $"Its data file {named} is not beside it.", "Keep the .set and .fdt files in one folder.", path));
+            var dataPath = InputFiles.Companion(path, named, [".fdt"], log);
+            if (dataPath is null)
+            {
+                throw new AppearException(
+                    ErrorId.FileNotFound,
+                    $"Its data file {named} is not beside it.",
+                    "Keep the .set and .fdt files in one folder.",
+                    path
+                );
+            }
+
+            var file = new InputFile(dataPath);
             var isTransposed = InputFiles.HasExtension(file.Path, ".dat");
-            var frames = BinarySamples.Frames(file.Path, file.Bytes, 4L * channels, Math.Max(1, length), allowTruncated && !isTransposed, log);
-            return (new BinarySamples(file, NumberType.Float32, Vectors.Table(channels, _ => 1), (int)frames) { IsChannelByChannel = isTransposed }, file);
+            var frames = BinarySamples.Frames(
+                file.Path,
+                file.Bytes,
+                4L * channels,
+                Math.Max(1, length),
+                allowTruncated && !isTransposed,
+                log
+            );
+            var scales = Vectors.Table(channels, _ => 1);
+            var stored = new BinarySamples(file, NumberType.Float32, scales, (int)frames)
+            {
+                IsChannelByChannel = isTransposed,
+            };
+            return (stored, file);
         }
 
         var values = data.Singles ?? data.Doubles?.ToSingles() ?? [];
         if (values.Length == 0 || values.Length != (long)channels * length || data.Shape[0] != channels)
         {
-            throw InputFiles.Invalid(path, Invariant($"It holds {values.Length} values, not {channels} channels of {length} samples."));
+            throw InputFiles.Invalid(
+                path,
+                Invariant($"It holds {values.Length} values, not {channels} channels of {length} samples.")
+            );
         }
 
         var rows = Vectors.Zeros(channels, length);
@@ -58,29 +130,55 @@ internal static class EegLabReader
 
     private static Channel[] ReadChannels(string path, MatArray set, int count, StepLog log)
     {
-        MatArray[] locations = set["chanlocs"].Items is null or [] ? [.. Enumerable.Repeat(MatArray.Empty, count)] : [.. set["chanlocs"].Each()];
+        MatArray[] locations = set["chanlocs"].Items is null or []
+            ? [.. Enumerable.Repeat(MatArray.Empty, count)]
+            : [.. set["chanlocs"].Each()];
         if (locations.Length != count)
         {
             throw InputFiles.Invalid(path, Invariant($"It describes {locations.Length} channels but has {count}."));
         }
 
         // EEGLAB's X points to the nose and its Y to the left ear, unless nosedir turns them.
-        var turn = set["chaninfo"]["nosedir"].Text?.ToUpperInvariant() switch { "+Y" => 90, "-X" => 180, "-Y" => -90, _ => 0 };
-        Position? PositionOf(MatArray location)
+        var turn = set["chaninfo"]["nosedir"].Text?.ToUpperInvariant() switch
         {
-            var position = (location["X"].Number, location["Y"].Number, location["Z"].Number, location["theta"].Number, location["radius"].Number) switch
-            {
-                ({ } x, { } y, { } z, _, _) => Position.Towards(-y, x, z),
-                (_, _, _, { } theta, { } radius) when double.IsFinite(theta + radius) => Position.FromAngles(180 * radius, theta),
-                _ => null,
-            };
-            return position is null ? null : Position.FromAngles(position.DegreesFromVertex, position.DegreesFromNose + turn);
+            "+Y" => 90,
+            "-X" => 180,
+            "-Y" => -90,
+            _ => 0,
+        };
+        Position? Turned(Position? position) =>
+            position is null ? null : Position.FromAngles(position.DegreesFromVertex, position.DegreesFromNose + turn);
+
+        var described = locations.Select(location =>
+            (location["labels"].Text ?? "", location["unit"].Text ?? "", Turned(PositionOf(location)))
+        );
+        return [.. Channel.Describe([.. described], log.Warn).Zip(locations, WithStatedKind)];
+    }
+
+    private static Position? PositionOf(MatArray location)
+    {
+        if (location["X"].Number is { } x && location["Y"].Number is { } y && location["Z"].Number is { } z)
+        {
+            return Position.Towards(-y, x, z);
         }
 
-        var channels = Channel.Describe([.. locations.Select(location => (location["labels"].Text ?? "", location["unit"].Text ?? "", PositionOf(location)))], log.Warn);
-        return [.. channels.Zip(locations, (channel, location) =>
-            Enum.GetValues<ChannelKind>().FirstOrDefault(kind => kind.ToString().Equals(location["type"].Text, StringComparison.OrdinalIgnoreCase)) is not ChannelKind.Eeg and var stated
-                ? channel with { Kind = stated }
-                : channel)];
+        if (
+            location["theta"].Number is { } theta
+            && location["radius"].Number is { } radius
+            && double.IsFinite(theta + radius)
+        )
+        {
+            return Position.FromAngles(180 * radius, theta);
+        }
+
+        return null;
+    }
+
+    private static Channel WithStatedKind(Channel channel, MatArray location)
+    {
+        bool IsStated(ChannelKind kind) =>
+            kind.ToString().Equals(location["type"].Text, StringComparison.OrdinalIgnoreCase);
+        var stated = Enum.GetValues<ChannelKind>().FirstOrDefault(IsStated, ChannelKind.Eeg);
+        return stated == ChannelKind.Eeg ? channel : channel with { Kind = stated };
     }
 }

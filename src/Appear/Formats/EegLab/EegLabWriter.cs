@@ -8,9 +8,24 @@ internal static class EegLabWriter
 {
     private const double HeadRadiusMillimetres = 85;
 
+    /// <summary>Fields that EEGLAB expects to find, even when they hold nothing.</summary>
+    private const string EmptyTexts =
+        "filepath subject group condition comments history datfile splinefile icasplinefile eventdescription";
+    private const string EmptyArrays =
+        "session times icaact urchanlocs urevent epoch epochdescription stats specdata specicaact dipfit";
+
     public static void Write(EegRecording recording, string path, OutputFiles output)
     {
         var ica = recording.Ica;
+        var pending = recording.Components.Select(component =>
+            component is { IsFlagged: true, IsRemoved: false } ? 1.0 : 0
+        );
+        var ours = new Fields
+        {
+            ["format_version"] = MatExport.FormatVersion,
+            ["labels"] = MatArray.Of(recording.Components.Select(component => component.Label.ToString())),
+            ["removal"] = MatArray.Of(recording.Components.Select(component => component.Removal.ToString())),
+        };
         var set = new Fields
         {
             ["setname"] = recording.Name,
@@ -26,33 +41,22 @@ internal static class EegLabWriter
             ["saved"] = "yes",
             ["chanlocs"] = MatArray.Of(recording.Channels.Select(Location)),
             ["chaninfo"] = MatArray.Of(new Fields { ["nosedir"] = "+X" }),
-            ["event"] = MatArray.Of(EventMarkers.Of(recording).Select(item => new Fields
-            {
-                ["type"] = item.Marker.Type == Marker.SegmentType ? "boundary" : item.Marker.Label,
-                ["latency"] = item.Sample + 1,
-                ["duration"] = item.Length,
-            })),
+            ["event"] = MatArray.Of(EventMarkers.Of(recording).Select(Event)),
             ["icaweights"] = ica is null ? MatArray.Empty : MatArray.Of(ica.Unmixing),
             ["icasphere"] = ica is null ? MatArray.Empty : MatArray.Of(Algebra.Identity(ica.Channels.Count)),
             ["icawinv"] = ica is null ? MatArray.Empty : MatArray.Of(ica.Mixing),
-            ["icachansind"] = ica is null ? MatArray.Empty : MatArray.Row(ica.Channels.Select(name => recording.ChannelIndex(name) + 1.0)),
-            ["reject"] = MatArray.Of(new Fields { ["gcompreject"] = MatArray.Row(recording.Components.Select(component => component is { IsFlagged: true, IsRemoved: false } ? 1.0 : 0)) }),
-            ["etc"] = MatArray.Of(new Fields
-            {
-                ["appear"] = MatArray.Of(new Fields
-                {
-                    ["format_version"] = MatExport.FormatVersion,
-                    ["labels"] = MatArray.Of(recording.Components.Select(component => component.Label.ToString())),
-                    ["removal"] = MatArray.Of(recording.Components.Select(component => component.Removal.ToString())),
-                }),
-            }),
+            ["icachansind"] = ica is null
+                ? MatArray.Empty
+                : MatArray.Row(ica.Channels.Select(name => recording.ChannelIndex(name) + 1.0)),
+            ["reject"] = MatArray.Of(new Fields { ["gcompreject"] = MatArray.Row(pending) }),
+            ["etc"] = MatArray.Of(new Fields { ["appear"] = MatArray.Of(ours) }),
         };
-        foreach (var field in "filepath subject group condition comments history datfile splinefile icasplinefile eventdescription".Split(' '))
+        foreach (var field in EmptyTexts.Split(' '))
         {
             set[field] = "";
         }
 
-        foreach (var field in "session times icaact urchanlocs urevent epoch epochdescription stats specdata specicaact dipfit".Split(' '))
+        foreach (var field in EmptyArrays.Split(' '))
         {
             set[field] = MatArray.Empty;
         }
@@ -60,18 +64,27 @@ internal static class EegLabWriter
         output.Add(path, stream => Mat5File.Write(stream, new() { ["EEG"] = MatArray.Of(set) }));
     }
 
-    private static Fields Location(Channel channel) => new()
-    {
-        ["labels"] = channel.Name,
-        ["type"] = channel.Kind.ToString().ToUpperInvariant(),
-        ["unit"] = channel.Unit,
-        ["X"] = channel.Position?.Y * HeadRadiusMillimetres,
-        ["Y"] = -channel.Position?.X * HeadRadiusMillimetres,
-        ["Z"] = channel.Position?.Z * HeadRadiusMillimetres,
-        ["theta"] = channel.Position?.DegreesFromNose,
-        ["radius"] = channel.Position?.DegreesFromVertex / 180,
-        ["sph_theta"] = -channel.Position?.DegreesFromNose,
-        ["sph_phi"] = 90 - channel.Position?.DegreesFromVertex,
-        ["sph_radius"] = channel.Position is null ? MatArray.Empty : HeadRadiusMillimetres,
-    };
+    private static Fields Event(PlacedMarker item) =>
+        new()
+        {
+            ["type"] = item.Marker.Type == Marker.SegmentType ? "boundary" : item.Marker.Label,
+            ["latency"] = item.Sample + 1,
+            ["duration"] = item.Length,
+        };
+
+    private static Fields Location(Channel channel) =>
+        new()
+        {
+            ["labels"] = channel.Name,
+            ["type"] = channel.Kind.ToString().ToUpperInvariant(),
+            ["unit"] = channel.Unit,
+            ["X"] = channel.Position?.Y * HeadRadiusMillimetres,
+            ["Y"] = -channel.Position?.X * HeadRadiusMillimetres,
+            ["Z"] = channel.Position?.Z * HeadRadiusMillimetres,
+            ["theta"] = channel.Position?.DegreesFromNose,
+            ["radius"] = channel.Position?.DegreesFromVertex / 180,
+            ["sph_theta"] = -channel.Position?.DegreesFromNose,
+            ["sph_phi"] = 90 - channel.Position?.DegreesFromVertex,
+            ["sph_radius"] = channel.Position is null ? MatArray.Empty : HeadRadiusMillimetres,
+        };
 }

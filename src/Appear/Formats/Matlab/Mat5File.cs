@@ -7,8 +7,10 @@ namespace Appear.Formats.Matlab;
 /// <summary>Level 5 MAT files, which MATLAB writes as versions 6 and 7.</summary>
 internal sealed class Mat5File(string path, bool isBigEndian)
 {
-    public const int HeaderBytes = 128, MaximumVariableBytes = int.MaxValue - (1 << 26);
-    private const int FieldNameBytes = 32, TagBytes = 8;
+    public const int HeaderBytes = 128;
+    public const int MaximumVariableBytes = int.MaxValue - (1 << 26);
+    private const int FieldNameBytes = 32;
+    private const int TagBytes = 8;
 
     private enum Tag
     {
@@ -41,8 +43,9 @@ internal sealed class Mat5File(string path, bool isBigEndian)
     public static MatArray Read(string path, bool isBigEndian)
     {
         Require.Memory(3.0 * InputFile.Target(path).Length, "this MAT file");
-        var (reader, variables) = (new Mat5File(path, isBigEndian), new Dictionary<string, MatArray>());
-        for (var rest = File.ReadAllBytes(path).AsMemory(HeaderBytes); rest.Length >= TagBytes;)
+        var reader = new Mat5File(path, isBigEndian);
+        var variables = new Dictionary<string, MatArray>();
+        for (var rest = File.ReadAllBytes(path).AsMemory(HeaderBytes); rest.Length >= TagBytes; )
         {
             var (tag, body) = reader.Next(ref rest);
             if (tag == Tag.Compressed)
@@ -64,7 +67,8 @@ internal sealed class Mat5File(string path, bool isBigEndian)
 
     public static void Write(Stream stream, Dictionary<string, MatArray> variables)
     {
-        stream.Write([.. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by Appear".PadRight(HeaderBytes - 4)), 0, 1, (byte)'I', (byte)'M']);
+        stream.Write(Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by Appear".PadRight(HeaderBytes - 4)));
+        stream.Write([0, 1, (byte)'I', (byte)'M']);
         foreach (var (name, value) in variables)
         {
             WriteArray(stream, name, value);
@@ -74,7 +78,14 @@ internal sealed class Mat5File(string path, bool isBigEndian)
     private static void WriteArray(Stream stream, string name, MatArray value)
     {
         using var body = new MemoryStream();
-        var kind = value.Text is not null ? Class.Char : value.Cells is not null ? Class.Cell : value.Items is not null ? Class.Struct : value.Singles is not null ? Class.Single : Class.Double;
+        var kind = value switch
+        {
+            { Text: not null } => Class.Char,
+            { Cells: not null } => Class.Cell,
+            { Items: not null } => Class.Struct,
+            { Singles: not null } => Class.Single,
+            _ => Class.Double,
+        };
         WriteElement<int>(body, Tag.UInt32, [(int)kind, 0]);
         WriteElement<int>(body, Tag.Int32, value.Shape);
         WriteElement<byte>(body, Tag.Int8, Encoding.ASCII.GetBytes(name));
@@ -91,11 +102,13 @@ internal sealed class Mat5File(string path, bool isBigEndian)
                 break;
             case Class.Struct:
                 WriteElement<int>(body, Tag.Int32, [FieldNameBytes]);
-                WriteElement<byte>(body, Tag.Int8, Encoding.ASCII.GetBytes(string.Concat(value.Items![0].Keys.Select(field => field.PadRight(FieldNameBytes, '\0')))));
+                var names = string.Concat(value.Items![0].Keys.Select(field => field.PadRight(FieldNameBytes, '\0')));
+                WriteElement<byte>(body, Tag.Int8, Encoding.ASCII.GetBytes(names));
                 break;
         }
 
-        foreach (var member in value.Cells ?? value.Items?.SelectMany(item => value.Items[0].Keys.Select(field => item[field])) ?? [])
+        var fieldValues = value.Items?.SelectMany(item => value.Items[0].Keys.Select(field => item[field]));
+        foreach (var member in value.Cells ?? fieldValues ?? [])
         {
             Work.ThrowIfCancelled();
             WriteArray(body, "", member);
@@ -109,22 +122,38 @@ internal sealed class Mat5File(string path, bool isBigEndian)
     {
         var bytes = MemoryMarshal.AsBytes(values);
         var isSmall = bytes.Length is > 0 and <= 4;
-        stream.Write(MemoryMarshal.AsBytes<int>(isSmall ? [(bytes.Length << 16) | (int)tag] : [(int)tag, bytes.Length]));
+        int[] words = isSmall ? [(bytes.Length << 16) | (int)tag] : [(int)tag, bytes.Length];
+        stream.Write(MemoryMarshal.AsBytes<int>(words));
         stream.Write(bytes);
         stream.Write(new byte[isSmall ? 4 - bytes.Length : -bytes.Length & 7]);
     }
 
-    private AppearException Damaged() => InputFiles.Invalid(path, "A variable does not have the size that it claims: the file is damaged or cut short.");
+    private AppearException Damaged() =>
+        InputFiles.Invalid(path, "A variable does not have the size that it claims: the file is damaged or cut short.");
 
     private (Tag Tag, Memory<byte> Body) Next(ref Memory<byte> rest)
     {
         Work.ThrowIfCancelled();
-        var words = rest.Length >= TagBytes ? Values<uint>((Tag.UInt32, rest[..TagBytes].ToArray())) : throw Damaged();
+        if (rest.Length < TagBytes)
+        {
+            throw Damaged();
+        }
+
+        // A small element holds its length and its tag in one word, and up to four bytes in the next.
+        var words = Values<uint>((Tag.UInt32, rest[..TagBytes].ToArray()));
         var isSmall = words[0] > ushort.MaxValue;
-        var (tag, start, length) = isSmall ? ((Tag)(words[0] & 0xFFFF), 4, words[0] >> 16) : ((Tag)words[0], TagBytes, words[1]);
-        var body = length <= (isSmall ? 4 : rest.Length - start) ? rest.Slice(start, (int)length) : throw Damaged();
+        var tag = (Tag)(words[0] & 0xFFFF);
+        var start = isSmall ? 4 : TagBytes;
+        var length = isSmall ? words[0] >> 16 : words[1];
+        if (length > (isSmall ? 4 : rest.Length - start))
+        {
+            throw Damaged();
+        }
+
+        var body = rest.Slice(start, (int)length);
         var end = start + body.Length;
-        rest = rest[Math.Min(rest.Length, tag == Tag.Compressed ? end : end + (-end & 7))..];
+        var padding = tag == Tag.Compressed ? 0 : -end & 7;
+        rest = rest[Math.Min(rest.Length, end + padding)..];
         return (tag, body);
     }
 
@@ -166,21 +195,41 @@ internal sealed class Mat5File(string path, bool isBigEndian)
             throw Damaged();
         }
 
-        T[] Counted<T>(T[] values) => values.Length == count ? values : throw Damaged();
-        MatArray[] Members(double members) => members * TagBytes > rest.Length ? throw Damaged()
-            : [.. Enumerable.Range(0, (int)members).Select(_ => ReadArray(Next(ref rest).Body, depth + 1).Value)];
+        T[] Counted<T>(T[] values)
+        {
+            if (values.Length == count)
+            {
+                return values;
+            }
+
+            throw Damaged();
+        }
+        MatArray[] Members(double members)
+        {
+            if (members * TagBytes > rest.Length)
+            {
+                throw Damaged();
+            }
+
+            return [.. Enumerable.Range(0, (int)members).Select(_ => ReadArray(Next(ref rest).Body, depth + 1).Value)];
+        }
         switch (kind)
         {
             case Class.Cell:
                 return (name, array with { Cells = Members(count) });
             case Class.Struct:
                 var width = Values<int>(Next(ref rest)).FirstOrDefault();
-                string[] fields = [.. Next(ref rest).Body.ToArray().Chunk(Math.Max(1, width)).Select(bytes => Encoding.Latin1.GetString(bytes).Split('\0')[0])];
-                var items = Members(count * fields.Length).Chunk(Math.Max(1, fields.Length));
-                return (name, array with { Items = [.. items.Select(values => fields.Zip(values).DistinctBy(pair => pair.First).ToDictionary())] });
+                var padded = Next(ref rest).Body.ToArray().Chunk(Math.Max(1, width));
+                string[] fields = [.. padded.Select(bytes => Encoding.Latin1.GetString(bytes).Split('\0')[0])];
+                var items = Members(count * fields.Length)
+                    .Chunk(Math.Max(1, fields.Length))
+                    .Select(values => fields.Zip(values).DistinctBy(pair => pair.First).ToDictionary());
+                return (name, array with { Items = [.. items] });
             case Class.Char:
                 var letters = rest.IsEmpty ? (Tag: Tag.Utf8, Body: rest) : Next(ref rest);
-                return (name, array with { Text = letters.Tag is Tag.Utf8 or Tag.UInt8 or Tag.Int8 ? InputFiles.Decode(letters.Body.Span) : new(Values<char>(letters)) });
+                var isBytes = letters.Tag is Tag.Utf8 or Tag.UInt8 or Tag.Int8;
+                var text = isBytes ? InputFiles.Decode(letters.Body.Span) : new(Values<char>(letters));
+                return (name, array with { Text = text });
             case Class.Single:
                 return (name, array with { Singles = Counted(Values<float>(Next(ref rest))) });
             case >= Class.Double:

@@ -1,6 +1,8 @@
 namespace Appear.Formats.Matlab;
 
-/// <summary>A MATLAB value: numbers, text, cells or structures, in column-major order. Other kinds read as empty.</summary>
+/// <summary>
+/// A MATLAB value: numbers, text, cells or structures, in column-major order. Other kinds read as empty.
+/// </summary>
 internal sealed record MatArray(int[] Shape)
 {
     /// <summary>No real file nests this deep, and a damaged one could exhaust the stack.</summary>
@@ -19,7 +21,23 @@ internal sealed record MatArray(int[] Shape)
     public Dictionary<string, MatArray>[]? Items { get; init; }
 
     /// <summary>The first number, if there is one.</summary>
-    public double? Number => Doubles is [var first, ..] ? first : Singles is [var single, ..] ? single : Cells is [var cell] ? cell.Number : null;
+    public double? Number
+    {
+        get
+        {
+            if (Doubles is [var first, ..])
+            {
+                return first;
+            }
+
+            if (Singles is [var single, ..])
+            {
+                return single;
+            }
+
+            return Cells is [var cell] ? cell.Number : null;
+        }
+    }
 
     /// <summary>A field of a single structure.</summary>
     public MatArray this[string field] => Items is [var only] ? only.GetValueOrDefault(field, Empty) : Empty;
@@ -28,22 +46,33 @@ internal sealed record MatArray(int[] Shape)
 
     public static implicit operator MatArray(double? value) => value is { } known ? known : Empty;
 
-    public static implicit operator MatArray(string text) => new([text.Length > 0 ? 1 : 0, text.Length]) { Text = text };
+    public static implicit operator MatArray(string text) =>
+        new([text.Length > 0 ? 1 : 0, text.Length]) { Text = text };
 
-    public static MatArray Row(IEnumerable<double> values) => values.ToArray() is { Length: > 0 } all ? new([1, all.Length]) { Doubles = all } : Empty;
+    public static MatArray Row(IEnumerable<double> values) =>
+        values.ToArray() is { Length: > 0 } all ? new([1, all.Length]) { Doubles = all } : Empty;
 
-    public static MatArray Of(Matrix matrix) => new([matrix.RowCount, matrix.ColumnCount]) { Doubles = matrix.ToColumnMajorArray() };
+    public static MatArray Of(Matrix matrix) =>
+        new([matrix.RowCount, matrix.ColumnCount]) { Doubles = matrix.ToColumnMajorArray() };
 
-    public static MatArray Of(IEnumerable<string> texts) => texts.Select(text => (MatArray)text).ToArray() is { Length: > 0 } cells ? new([1, cells.Length]) { Cells = cells } : Empty;
+    public static MatArray Of(IEnumerable<string> texts) =>
+        texts.Select(text => (MatArray)text).ToArray() is { Length: > 0 } cells
+            ? new([1, cells.Length]) { Cells = cells }
+            : Empty;
 
-    public static MatArray Of(params IEnumerable<Dictionary<string, MatArray>> items) => items.ToArray() is { Length: > 0 } all ? new([1, all.Length]) { Items = all } : Empty;
+    public static MatArray Of(params IEnumerable<Dictionary<string, MatArray>> items) =>
+        items.ToArray() is { Length: > 0 } all ? new([1, all.Length]) { Items = all } : Empty;
 
     /// <summary>Channels × samples, in single precision.</summary>
     public static MatArray Of(SampleSource samples)
     {
         if (4L * samples.ChannelCount * samples.Length > Mat5File.MaximumVariableBytes)
         {
-            throw new AppearException(ErrorId.LimitExceeded, "A MAT file holds at most 2 GB in one variable.", "Lower the sample rate, or choose BrainVision.");
+            throw new AppearException(
+                ErrorId.LimitExceeded,
+                "A MAT file holds at most 2 GB in one variable.",
+                "Lower the sample rate, or choose BrainVision."
+            );
         }
 
         var frames = new float[samples.ChannelCount * samples.Length];

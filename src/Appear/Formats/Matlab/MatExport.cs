@@ -5,20 +5,27 @@ internal static class MatExport
 {
     public const int FormatVersion = 1;
 
-    public static void Write(EegRecording recording, string path, OutputFiles output) => output.Add(path, stream => Mat5File.Write(stream, new()
-    {
-        ["format_version"] = FormatVersion,
-        ["data"] = MatArray.Of(recording.Samples),
-        ["srate"] = recording.SampleRate,
-        ["start"] = recording.Start,
-        ["channels"] = MatArray.Of(recording.Channels.Select(channel => channel.Name)),
-        ["units"] = MatArray.Of(recording.Channels.Select(channel => channel.Unit)),
-        ["markers"] = MatArray.Of(EventMarkers.Of(recording).Select(item => new Dictionary<string, MatArray>
+    public static void Write(EegRecording recording, string path, OutputFiles output) =>
+        output.Add(path, stream => Mat5File.Write(stream, Variables(recording)));
+
+    private static Dictionary<string, MatArray> Variables(EegRecording recording) =>
+        new()
+        {
+            ["format_version"] = FormatVersion,
+            ["data"] = MatArray.Of(recording.Samples),
+            ["srate"] = recording.SampleRate,
+            ["start"] = recording.Start,
+            ["channels"] = MatArray.Of(recording.Channels.Select(channel => channel.Name)),
+            ["units"] = MatArray.Of(recording.Channels.Select(channel => channel.Unit)),
+            ["markers"] = MatArray.Of(EventMarkers.Of(recording).Select(Fields)),
+        };
+
+    private static Dictionary<string, MatArray> Fields(PlacedMarker item) =>
+        new()
         {
             ["type"] = item.Marker.Type,
             ["description"] = item.Marker.Description,
             ["sample"] = item.Sample + 1,
             ["length"] = item.Length,
-        })),
-    }));
+        };
 }

@@ -14,24 +14,65 @@ internal static class MotionFile
 {
     private static readonly string[] PrepColumns = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
 
-    /// <summary>For each volume, millimetres along and then degrees about the right, anterior and superior axes.</summary>
+    /// <summary>
+    /// For each volume, millimetres along and then degrees about the right, anterior and superior axes.
+    /// </summary>
     public static double[][] Read(string path, MotionFormat? format)
     {
         var table = NumberTable.Read(path);
-        format ??= table.Names.Contains(PrepColumns[0]) ? MotionFormat.FmriPrep
-            : Path.GetFileName(path).StartsWith("rp_", StringComparison.OrdinalIgnoreCase) ? MotionFormat.Spm
-            : InputFiles.HasExtension(path, ".1D") ? MotionFormat.Afni
-            : throw Require.Invalid($"The name of {path} does not tell the order and units of its columns.", "Give -MotionFormat.");
-        var columns = format == MotionFormat.FmriPrep ? table.Columns.At(PrepColumns.Select(name => Array.IndexOf(table.Names, name)).Where(index => index >= 0))
-            : format == MotionFormat.Afni && table.Columns.Length == 9 ? table.Columns[1..7] : table.Columns;
+        format ??= FormatOf(table);
+        var columns = format switch
+        {
+            MotionFormat.FmriPrep => table.Columns.At(
+                PrepColumns.Select(name => Array.IndexOf(table.Names, name)).Where(index => index >= 0)
+            ),
+
+            // 3dvolreg's -dfile adds the volume's number before the six, and two errors after.
+            MotionFormat.Afni when table.Columns.Length == 9 => table.Columns[1..7],
+            _ => table.Columns,
+        };
         if (columns.Length != 6 || columns.Any(column => column.Any(double.IsNaN)))
         {
-            throw InputFiles.Invalid(path, $"It does not hold the six complete columns of {format} motion parameters.", "Check the file and -MotionFormat.");
+            throw InputFiles.Invalid(
+                path,
+                $"It does not hold the six complete columns of {format} motion parameters.",
+                "Check the file and -MotionFormat."
+            );
         }
 
-        // 3dvolreg writes roll, pitch, yaw, dS, dL and dP: the correction, which is the opposite of the movement.
-        return [.. Vectors.Indices(columns[0].Length).Select(volume => Array.ConvertAll(columns, column => column[volume])).Select(double[] (p) => format == MotionFormat.Afni
-            ? [p[4], p[5], -p[3], p[1], p[2], -p[0]]
-            : [p[0], p[1], p[2], .. p[3..].Select(double.RadiansToDegrees)])];
+        double[] Parameters(int volume)
+        {
+            var p = Array.ConvertAll(columns, column => column[volume]);
+
+            // 3dvolreg writes roll, pitch, yaw, dS, dL and dP: the correction, which is the opposite of the movement.
+            return format == MotionFormat.Afni
+                ? [p[4], p[5], -p[3], p[1], p[2], -p[0]]
+                : [p[0], p[1], p[2], .. p[3..].Select(double.RadiansToDegrees)];
+        }
+
+        return [.. Enumerable.Range(0, columns[0].Length).Select(Parameters)];
+    }
+
+    private static MotionFormat FormatOf(NumberTable table)
+    {
+        if (table.Names.Contains(PrepColumns[0]))
+        {
+            return MotionFormat.FmriPrep;
+        }
+
+        if (Path.GetFileName(table.Path).StartsWith("rp_", StringComparison.OrdinalIgnoreCase))
+        {
+            return MotionFormat.Spm;
+        }
+
+        if (InputFiles.HasExtension(table.Path, ".1D"))
+        {
+            return MotionFormat.Afni;
+        }
+
+        throw Require.Invalid(
+            $"The name of {table.Path} does not tell the order and units of its columns.",
+            "Give -MotionFormat."
+        );
     }
 }

@@ -21,18 +21,29 @@ public enum SliceOrder
 internal static class NiftiFile
 {
     public const string Extension = ".nii.gz";
-    public const int CorrelationIntent = 2, TIntent = 3, MillimetresAndSeconds = 2 | 8;
-    private const int Float32Code = 16, TimeUnitBits = 0x38, Seconds = 8;
+    public const int CorrelationIntent = 2;
+    public const int TIntent = 3;
+    public const int MillimetresAndSeconds = 2 | 8;
+    private const int Float32Code = 16;
+    private const int TimeUnitBits = 0x38;
+    private const int Seconds = 8;
+    private const int Milliseconds = 16;
+    private const int Microseconds = 24;
+    private const int LongestDimension = 1 << 20;
 
     /// <summary>No scanner has a TR this long, so a larger value is milliseconds whatever the header says.</summary>
-    private const double LongestTrSeconds = 100;
+    public const double LongestTrSeconds = 100;
 
     /// <summary>Each slice's place in the order of acquisition. The members' values are NIfTI's slice codes.</summary>
     public static int[] Ranks(SliceOrder order, int slices)
     {
         var first = order >= SliceOrder.InterleavedAscendingFromSecond ? 1 : 0;
-        var sequence = Vectors.Indices(slices).OrderBy(slice => order >= SliceOrder.InterleavedAscending && slice % 2 != first).ToList();
-        return Array.ConvertAll(Vectors.Indices(slices), slice => sequence.IndexOf((int)order % 2 == 0 ? slices - 1 - slice : slice));
+        var isInterleaved = order >= SliceOrder.InterleavedAscending;
+        var isDescending = (int)order % 2 == 0;
+        var sequence = Vectors.Indices(slices).OrderBy(slice => isInterleaved && slice % 2 != first).ToList();
+        return Array.ConvertAll(Vectors.Indices(slices), slice =>
+            sequence.IndexOf(isDescending ? slices - 1 - slice : slice)
+        );
     }
 
     public static Series Read(string path, bool headerOnly)
@@ -41,10 +52,15 @@ internal static class NiftiFile
         var header = NiftiHeader.Read(stream, path);
         var dim = header[NiftiField.Dim];
         var offset = header[NiftiField.DataOffset][0];
-        Array.Fill(dim, 1, (int)Math.Clamp(dim[0], 0, 7) + 1, 7 - (int)Math.Clamp(dim[0], 0, 7));
-        if (dim[0] is < 1 or > 7 || dim[1..].Any(size => size is < 1 or > 1 << 20) || dim[5..].Any(size => size != 1) || !(offset < InputFiles.MaximumTextBytes))
+        var used = (int)Math.Clamp(dim[0], 0, 7);
+        Array.Fill(dim, 1, used + 1, 7 - used);
+        var areSizesSound = dim[0] is >= 1 and <= 7 && dim[1..].All(size => size is >= 1 and <= LongestDimension);
+        if (!areSizesSound || dim[5..].Any(size => size != 1) || !(offset < InputFiles.MaximumTextBytes))
         {
-            throw InputFiles.Invalid(path, $"Its dimensions ({Numbers.List(dim)}) or data offset are not those of a volume or a series of volumes.");
+            throw InputFiles.Invalid(
+                path,
+                $"Its dimensions ({Numbers.List(dim)}) or data offset are not those of a volume or a series of volumes."
+            );
         }
 
         var type = header[NiftiField.DataType][0] switch
@@ -59,7 +75,12 @@ internal static class NiftiFile
             768 => NumberType.UInt32,
             1024 => NumberType.Int64,
             1280 => NumberType.UInt64,
-            var other => throw new AppearException(ErrorId.UnsupportedFormat, Invariant($"Its data type {other} is not a real number."), "Give the magnitude images.", path),
+            var other => throw new AppearException(
+                ErrorId.UnsupportedFormat,
+                Invariant($"Its data type {other} is not a real number."),
+                "Give the magnitude images.",
+                path
+            ),
         };
         for (var skip = Math.Max(4, (int)offset - header.Bytes); skip > 0; skip -= 1 << 16)
         {
@@ -67,32 +88,61 @@ internal static class NiftiFile
         }
 
         var scaling = header[NiftiField.Scaling];
-        return WithTiming(new(path, header, headerOnly ? [] : Series.ReadVolumes(stream, path, header, _ => (type, scaling[0], scaling[1]), header.IsBigEndian), [path]));
+        var volumes = headerOnly
+            ? []
+            : Series.ReadVolumes(stream, path, header, _ => (type, scaling[0], scaling[1]), header.IsBigEndian);
+        return WithTiming(new(path, header, volumes, [path]));
     }
 
     /// <summary>Writes float32 volumes with the geometry and timing of a series.</summary>
     /// <param name="intent">For a statistical map, its kind and degrees of freedom.</param>
-    public static void Write(OutputFiles output, string path, Series like, float[][] volumes, (int Code, double Freedom) intent = default)
+    public static void Write(
+        OutputFiles output,
+        string path,
+        Series like,
+        float[][] volumes,
+        (int Code, double Freedom) intent = default
+    )
     {
         var header = like.Header.Copy();
-        header.Set(NiftiField.Dim, [volumes.Length > 1 ? 4 : 3, .. like.Shape, volumes.Length]).Set(NiftiField.DataType, Float32Code).Set(NiftiField.BitsPerVoxel, 32)
-            .Set(NiftiField.DataOffset, header.Bytes + 4).Set(NiftiField.Scaling, 1, 0).Set(NiftiField.IntentCode, intent.Code).Set(NiftiField.IntentParameters, intent.Freedom, 0, 0);
-        output.Add(path, stream =>
+        header
+            .Set(NiftiField.Dim, [volumes.Length > 1 ? 4 : 3, .. like.Shape, volumes.Length])
+            .Set(NiftiField.DataType, Float32Code)
+            .Set(NiftiField.BitsPerVoxel, 32)
+            .Set(NiftiField.DataOffset, header.Bytes + 4)
+            .Set(NiftiField.Scaling, 1, 0)
+            .Set(NiftiField.IntentCode, intent.Code)
+            .Set(NiftiField.IntentParameters, intent.Freedom, 0, 0);
+        void WriteMembers(Stream stream)
         {
             // Each volume is a gzip member of its own, so that they can be packed side by side.
             stream.Write(Packed(header.ToBytes()).Span);
             foreach (var batch in volumes.Chunk(4 * Work.Threads))
             {
-                Array.ForEach(Work.Map(batch.Length, i => Packed(MemoryMarshal.AsBytes(batch[i].AsSpan()))), member => stream.Write(member.Span));
+                var members = Work.Map(batch.Length, i => Packed(MemoryMarshal.AsBytes(batch[i].AsSpan())));
+                foreach (var member in members)
+                {
+                    stream.Write(member.Span);
+                }
             }
-        });
+        }
+
+        output.Add(path, WriteMembers);
     }
 
-    /// <summary>Noisy floats hold no repeats worth searching for, but their bytes are uneven and their background is runs of zeros.</summary>
+    /// <summary>
+    /// Noisy floats hold no repeats worth searching for, but their bytes are uneven and their background is runs of
+    /// zeros.
+    /// </summary>
     private static Memory<byte> Packed(ReadOnlySpan<byte> bytes)
     {
         var member = new MemoryStream(bytes.Length + 1024);
-        using (var gzip = new GZipStream(member, new ZLibCompressionOptions { CompressionLevel = 2, CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding }, leaveOpen: true))
+        var options = new ZLibCompressionOptions
+        {
+            CompressionLevel = 2,
+            CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding,
+        };
+        using (var gzip = new GZipStream(member, options, leaveOpen: true))
         {
             gzip.Write(bytes);
         }
@@ -103,19 +153,30 @@ internal static class NiftiFile
     private static Series WithTiming(Series series)
     {
         var header = series.Header;
-        var (step, units) = (header[NiftiField.PixDim][4], (int)header[NiftiField.Units][0] & TimeUnitBits);
-        var seconds = units == 24 ? 1e-6 : units == 16 || step > LongestTrSeconds ? 1e-3 : 1;
-        var axis = ((int)header[NiftiField.DimInfo][0] >> 4 & 3) is > 0 and var stated ? stated - 1 : 2;
-        var (code, duration, slices) = (header[NiftiField.SliceCode][0], header[NiftiField.SliceDuration][0] * seconds, series.Shape[axis]);
-        var isWhole = header[NiftiField.SliceStart][0] == 0 && (header[NiftiField.SliceEnd][0] == 0 || header[NiftiField.SliceEnd][0] == slices - 1);
-        double? tr = series.VolumeCount > 1 && step > 0 && double.IsFinite(step) && (units >= Seconds || step != 1) ? Math.Round(step * seconds, 6) : null;
+        var step = header[NiftiField.PixDim][4];
+        var units = (int)header[NiftiField.Units][0] & TimeUnitBits;
+        var seconds = units switch
+        {
+            Microseconds => 1e-6,
+            _ when units == Milliseconds || step > LongestTrSeconds => 1e-3,
+            _ => 1,
+        };
+        var statedAxis = ((int)header[NiftiField.DimInfo][0] >> 4) & 3;
+        var axis = statedAxis > 0 ? statedAxis - 1 : 2;
+
+        // A step of one in no unit is only the field's default.
+        var hasTr = series.VolumeCount > 1 && step > 0 && double.IsFinite(step) && (units >= Seconds || step != 1);
+        double? tr = hasTr ? Math.Round(step * seconds, 6) : null;
+
+        var code = header[NiftiField.SliceCode][0];
+        var duration = header[NiftiField.SliceDuration][0] * seconds;
+        var slices = series.Shape[axis];
+        var lastSlice = header[NiftiField.SliceEnd][0];
+        var isWhole = header[NiftiField.SliceStart][0] == 0 && (lastSlice == 0 || lastSlice == slices - 1);
 
         // Without a duration the code may be that of a multiband scan, whose times it cannot give.
-        return series with
-        {
-            RepetitionTime = tr,
-            SliceAxis = axis,
-            SliceTimes = code is >= 1 and <= 6 && isWhole && duration > 0 && duration * (slices - 1) < tr ? [.. Ranks((SliceOrder)code, slices).Select(rank => rank * duration)] : null,
-        };
+        var hasTimes = code is >= 1 and <= 6 && isWhole && duration > 0 && duration * (slices - 1) < tr;
+        var times = hasTimes ? Array.ConvertAll(Ranks((SliceOrder)code, slices), rank => rank * duration) : null;
+        return series with { RepetitionTime = tr, SliceAxis = axis, SliceTimes = times };
     }
 }

@@ -27,9 +27,17 @@ internal enum NiftiField
 /// <summary>The numeric fields of a NIfTI-1 or NIfTI-2 header, whatever their byte order was.</summary>
 internal sealed class NiftiHeader(int version)
 {
-    public const int Version1Bytes = 348, Version2Bytes = 540;
+    public const int Version1Bytes = 348;
+    public const int Version2Bytes = 540;
+    private const int Version1MagicAt = 344;
+    private const int Version2MagicAt = 4;
 
-    private static readonly (NiftiField Field, int Count, (int At, NumberType Type) One, (int At, NumberType Type) Two)[] Layout =
+    private static readonly (
+        NiftiField Field,
+        int Count,
+        (int At, NumberType Type) One,
+        (int At, NumberType Type) Two
+    )[] Layout =
     [
         (NiftiField.DimInfo, 1, (39, NumberType.UInt8), (524, NumberType.UInt8)),
         (NiftiField.Dim, 8, (40, NumberType.Int16), (16, NumberType.Int64)),
@@ -65,11 +73,21 @@ internal sealed class NiftiHeader(int version)
         var bytes = new byte[Version2Bytes];
         var count = InputFiles.Fill(stream, bytes.AsSpan(0, Version1Bytes), path);
         var isBigEndian = BinaryPrimitives.ReadInt32BigEndian(bytes) is Version1Bytes or Version2Bytes;
-        var size = isBigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
+        var size = isBigEndian
+            ? BinaryPrimitives.ReadInt32BigEndian(bytes)
+            : BinaryPrimitives.ReadInt32LittleEndian(bytes);
         count += size == Version2Bytes ? InputFiles.Fill(stream, bytes.AsSpan(Version1Bytes), path) : 0;
-        if (count != size || !(size == Version1Bytes ? bytes.AsSpan(344).StartsWith("n+1"u8) : bytes.AsSpan(4).StartsWith("n+2"u8)))
+        var hasMagic =
+            size == Version1Bytes
+                ? bytes.AsSpan(Version1MagicAt).StartsWith("n+1"u8)
+                : bytes.AsSpan(Version2MagicAt).StartsWith("n+2"u8);
+        if (count != size || !hasMagic)
         {
-            throw InputFiles.Invalid(path, "It does not start with a whole NIfTI header.", "Give a .nii or .nii.gz file, or an AFNI .HEAD file.");
+            throw InputFiles.Invalid(
+                path,
+                "It does not start with a whole NIfTI header.",
+                "Give a .nii or .nii.gz file, or an AFNI .HEAD file."
+            );
         }
 
         var header = new NiftiHeader(size == Version1Bytes ? 1 : 2) { IsBigEndian = isBigEndian };
@@ -85,7 +103,11 @@ internal sealed class NiftiHeader(int version)
     public NiftiHeader Copy()
     {
         var copy = new NiftiHeader(version);
-        Array.ForEach(Layout, entry => this[entry.Field].CopyTo(copy[entry.Field], 0));
+        foreach (var entry in Layout)
+        {
+            this[entry.Field].CopyTo(copy[entry.Field], 0);
+        }
+
         return copy;
     }
 
@@ -100,13 +122,19 @@ internal sealed class NiftiHeader(int version)
     {
         var bytes = new byte[Bytes + 4];
         BinaryPrimitives.WriteInt32LittleEndian(bytes, Bytes);
-        (version == 1 ? "n+1\0"u8 : "n+2\0\r\n\u001a\n"u8).CopyTo(bytes.AsSpan(version == 1 ? 344 : 4));
+        var magic = version == 1 ? "n+1\0"u8 : "n+2\0\r\n\u001a\n"u8;
+        magic.CopyTo(bytes.AsSpan(version == 1 ? Version1MagicAt : Version2MagicAt));
         foreach (var (field, _, one, two) in Layout)
         {
             var (at, type) = version == 1 ? one : two;
             foreach (var (i, value) in this[field].Index())
             {
-                var stored = type switch { NumberType.Float32 => BitConverter.GetBytes((float)value), NumberType.Float64 => BitConverter.GetBytes(value), _ => BitConverter.GetBytes((long)value) };
+                var stored = type switch
+                {
+                    NumberType.Float32 => BitConverter.GetBytes((float)value),
+                    NumberType.Float64 => BitConverter.GetBytes(value),
+                    _ => BitConverter.GetBytes((long)value),
+                };
                 stored.AsSpan(0, type.Bytes()).CopyTo(bytes.AsSpan(at + (i * type.Bytes())));
             }
         }
@@ -114,10 +142,13 @@ internal sealed class NiftiHeader(int version)
         return bytes;
     }
 
-    /// <summary>From voxel indices to millimetres, right-anterior-superior: the sform, else the qform, else the voxel sizes.</summary>
+    /// <summary>
+    /// From voxel indices to millimetres, right-anterior-superior: the sform, else the qform, else the voxel sizes.
+    /// </summary>
     public Matrix Affine()
     {
-        var (size, q) = (this[NiftiField.PixDim], this[NiftiField.Quaternion]);
+        var size = this[NiftiField.PixDim];
+        var q = this[NiftiField.Quaternion];
         var (b, c, d) = this[NiftiField.FormCodes][0] > 0 ? (q[0], q[1], q[2]) : (0, 0, 0);
         var a = Math.Sqrt(Math.Max(0, 1 - (b * b) - (c * c) - (d * d)));
         double[][] rotation =
@@ -126,10 +157,28 @@ internal sealed class NiftiHeader(int version)
             [2 * ((b * c) + (a * d)), (a * a) + (c * c) - (b * b) - (d * d), 2 * ((c * d) - (a * b))],
             [2 * ((b * d) - (a * c)), 2 * ((c * d) + (a * b)), (a * a) + (d * d) - (b * b) - (c * c)],
         ];
-        var millimetres = ((int)this[NiftiField.Units][0] & 7) switch { 1 => 1000, 3 => 0.001, _ => 1 };
-        return Algebra.Build(4, 4, (i, j) => i == 3 ? (j == 3 ? 1 : 0) : millimetres * (
-            this[NiftiField.FormCodes][1] > 0 ? this[NiftiField.AffineRows][(4 * i) + j]
-            : j == 3 ? q[3 + i]
-            : rotation[i][j] * size[j + 1] * (j == 2 && size[0] < 0 ? -1 : 1)));
+        var millimetres = ((int)this[NiftiField.Units][0] & 7) switch
+        {
+            1 => 1000,
+            3 => 0.001,
+            _ => 1,
+        };
+        double Entry(int i, int j)
+        {
+            if (i == 3)
+            {
+                return j == 3 ? 1 : 0;
+            }
+
+            if (this[NiftiField.FormCodes][1] > 0)
+            {
+                return millimetres * this[NiftiField.AffineRows][(4 * i) + j];
+            }
+
+            var handedness = j == 2 && size[0] < 0 ? -1 : 1;
+            return millimetres * (j == 3 ? q[3 + i] : rotation[i][j] * size[j + 1] * handedness);
+        }
+
+        return Algebra.Build(4, 4, Entry);
     }
 }

@@ -1,6 +1,3 @@
-using Appear.Fmri;
-using Appear.Formats.Bids;
-
 namespace Appear.Formats.Mri;
 
 /// <summary>Volumes on one grid, with the first index running fastest.</summary>
@@ -24,47 +21,78 @@ internal sealed record Series(string Path, NiftiHeader Header, float[][] Volumes
 
     public int SliceAxis { get; init; } = 2;
 
-    public static string NameOf(string path) => InputFiles.Stem(path) is [.. var name, '+', _, _, _, _] ? name : InputFiles.Stem(path);
+    public static string NameOf(string path) =>
+        InputFiles.Stem(path) is [.. var name, '+', _, _, _, _] ? name : InputFiles.Stem(path);
 
     public static Series Read(string path, bool headerOnly = false)
     {
         path = InputFiles.Existing(path);
-        var series = InputFiles.HasExtension(path, ".HEAD", ".BRIK", ".BRIK.gz") ? AfniReader.Read(path, headerOnly) : NiftiFile.Read(path, headerOnly);
+        var series = InputFiles.HasExtension(path, ".HEAD", ".BRIK", ".BRIK.gz")
+            ? AfniReader.Read(path, headerOnly)
+            : NiftiFile.Read(path, headerOnly);
         var (sidecar, paths) = Bids.BidsPath.Sidecar(path);
         if (Bids.BidsPath.ScanIn(sidecar, paths.LastOrDefault() ?? path) is not { } scan)
         {
             return series;
         }
 
-        var axis = scan.SliceEncodingDirection is [>= 'i' and <= 'k' and var letter, ..] ? letter - 'i' : series.SliceAxis;
+        var axis = scan.SliceEncodingDirection is [>= 'i' and <= 'k' and var letter, ..]
+            ? letter - 'i'
+            : series.SliceAxis;
+        var isReversed = scan.SliceEncodingDirection is [_, '-'];
+        var times = isReversed ? scan.SliceTiming?.AsEnumerable().Reverse().ToArray() : scan.SliceTiming;
         return series with
         {
             Paths = [.. series.Paths, .. paths],
             RepetitionTime = scan.RepetitionTime,
             SliceAxis = axis,
-            SliceTimes = scan.SliceEncodingDirection is [_, '-'] && scan.SliceTiming is { } reversed ? [.. Enumerable.Reverse(reversed)] : scan.SliceTiming ?? series.SliceTimes,
+            SliceTimes = times ?? series.SliceTimes,
         };
     }
 
     /// <summary>Reads the volumes one by one, so that a header that lies about sizes costs nothing.</summary>
     /// <param name="describe">Gives each volume's number type, and the slope and intercept of its scaling.</param>
-    public static float[][] ReadVolumes(Stream stream, string path, NiftiHeader header, Func<int, (NumberType Type, double Slope, double Intercept)> describe, bool isBigEndian)
+    public static float[][] ReadVolumes(
+        Stream stream,
+        string path,
+        NiftiHeader header,
+        Func<int, (NumberType Type, double Slope, double Intercept)> describe,
+        bool isBigEndian
+    )
     {
-        const int MostVoxels = 1 << 27, MostDeflateRatio = 1040;
+        const int MostVoxels = 1 << 27;
+        const int MostDeflateRatio = 1040;
         var dim = header[NiftiField.Dim];
-        double voxels = dim[1] * dim[2] * dim[3], bytes = voxels * dim[4] * describe(0).Type.Bytes();
-        AppearException Truncated() => new(ErrorId.TruncatedData, Invariant($"It holds less than the {dim[1]} × {dim[2]} × {dim[3]} × {dim[4]} voxels that its header promises."), "Copy it again.", path);
-        if (voxels > MostVoxels || bytes > InputFile.Target(path).Length * (stream is FileStream ? 1.0 : MostDeflateRatio))
+        var voxels = dim[1] * dim[2] * dim[3];
+        var bytes = voxels * dim[4] * describe(0).Type.Bytes();
+        AppearException Truncated() =>
+            new(
+                ErrorId.TruncatedData,
+                Invariant(
+                    $"It holds less than the {dim[1]} × {dim[2]} × {dim[3]} × {dim[4]} voxels that its header promises."
+                ),
+                "Copy it again.",
+                path
+            );
+        if (
+            voxels > MostVoxels
+            || bytes > InputFile.Target(path).Length * (stream is FileStream ? 1.0 : MostDeflateRatio)
+        )
         {
             throw Truncated();
         }
 
         Require.Memory(4 * voxels * dim[4], "this series");
-        return Array.ConvertAll(Vectors.Indices((int)dim[4]), index =>
+        float[] NextVolume(int index)
         {
             var (type, slope, intercept) = describe(index);
             using var stored = new Scratch<byte>((int)voxels * type.Bytes());
-            var volume = InputFiles.Fill(stream, stored.Span, path) == stored.Span.Length ? GC.AllocateUninitializedArray<float>((int)voxels) : throw Truncated();
+            if (InputFiles.Fill(stream, stored.Span, path) < stored.Span.Length)
+            {
+                throw Truncated();
+            }
+
+            var volume = GC.AllocateUninitializedArray<float>((int)voxels);
             BinaryNumbers.Decode<float>(stored.Span, type, isBigEndian, volume);
             if (slope != 0 && double.IsFinite(slope + intercept) && (slope, intercept) != (1, 0))
             {
@@ -72,10 +100,13 @@ internal sealed record Series(string Path, NiftiHeader Header, float[][] Volumes
             }
 
             return volume;
-        });
+        }
+
+        return Array.ConvertAll(Vectors.Indices((int)dim[4]), NextVolume);
     }
 
-    public int[] Coordinates(int voxel) => [voxel % Shape[0], voxel / Shape[0] % Shape[1], voxel / (Shape[0] * Shape[1])];
+    public int[] Coordinates(int voxel) =>
+        [voxel % Shape[0], voxel / Shape[0] % Shape[1], voxel / (Shape[0] * Shape[1])];
 
     /// <summary>The centres of some voxels in millimetres, as columns with a fourth entry of one.</summary>
     public Matrix Millimetres(int[] voxels)
@@ -84,14 +115,23 @@ internal sealed record Series(string Path, NiftiHeader Header, float[][] Volumes
         return Header.Affine() * Algebra.Build(4, voxels.Length, (axis, i) => axis < 3 ? coordinates[i][axis] : 1);
     }
 
+    public double[] MillimetresOf(int voxel) => Millimetres([voxel]).Column(0).ToArray()[..3];
+
     public double[] VoxelSizes() => Header.Affine().SubMatrix(0, 3, 0, 3).ColumnNorms(2).ToArray();
 
     public void RequireSameGrid(Series other)
     {
         const double ToleranceMillimetres = 0.01;
-        if (!Shape.SequenceEqual(other.Shape) || !((Header.Affine() - other.Header.Affine()).InfinityNorm() < ToleranceMillimetres))
+        var distance = (Header.Affine() - other.Header.Affine()).InfinityNorm();
+        if (!Shape.SequenceEqual(other.Shape) || !(distance < ToleranceMillimetres))
         {
-            throw new AppearException(ErrorId.GeometryMismatch, $"Its voxels ({string.Join(" × ", other.Shape)}) do not lie where those of {Path} ({string.Join(" × ", Shape)}) do.", "Resample both to one grid.", other.Path);
+            throw new AppearException(
+                ErrorId.GeometryMismatch,
+                $"Its voxels ({string.Join(" × ", other.Shape)}) do not lie where those of {Path} "
+                    + $"({string.Join(" × ", Shape)}) do.",
+                "Resample both to one grid.",
+                other.Path
+            );
         }
     }
 }

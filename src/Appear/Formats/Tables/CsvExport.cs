@@ -9,7 +9,7 @@ internal static class CsvExport
     public static void Write(EegRecording recording, string path, OutputFiles output)
     {
         var rows = recording.Samples.Rows();
-        output.Add(path, stream =>
+        void WriteRows(Stream stream)
         {
             using var writer = new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true);
             writer.Write(DelimitedText.Write(["time", .. recording.Channels.Select(channel => channel.Name)], [], ','));
@@ -25,34 +25,59 @@ internal static class CsvExport
 
                 writer.Write('\n');
             }
-        });
+        }
+
+        output.Add(path, WriteRows);
     }
 
-    public static string Events(EegRecording recording) => DelimitedText.Write(
-        ["onset", "duration", "trial_type", "sample"],
-        EventMarkers.Of(recording).Select(item => new object?[] { item.Sample / recording.SampleRate, item.Length / recording.SampleRate, item.Marker.Label, item.Sample }));
+    public static string Events(EegRecording recording)
+    {
+        var rate = recording.SampleRate;
+        object?[] Row(PlacedMarker item) => [item.Sample / rate, item.Length / rate, item.Marker.Label, item.Sample];
+        return DelimitedText.Write(
+            ["onset", "duration", "trial_type", "sample"],
+            EventMarkers.Of(recording).Select(Row)
+        );
+    }
 
-    public static string Heartbeats(EegRecording recording, HeartbeatTrain beats) => DelimitedText.Write(
-        ["onset", "interval"],
-        beats.Times.Select((time, i) => new object?[] { Math.Round(time - recording.Start, 5), i == 0 ? null : Math.Round(time - beats.Times[i - 1], 5) }));
+    public static string Heartbeats(EegRecording recording, HeartbeatTrain beats)
+    {
+        object?[] Row(double time, int i) =>
+            [Rounded(time - recording.Start), i == 0 ? null : Rounded(time - beats.Times[i - 1])];
+        return DelimitedText.Write(["onset", "interval"], beats.Times.Select(Row));
+    }
 
-    public static string BadIntervals(EegRecording recording) => DelimitedText.Write(
-        ["onset", "duration", "reason"],
-        recording.BadIntervals.Select(bad => new object?[] { Math.Round(bad.Start - recording.Start, 5), Math.Round(bad.Duration, 5), bad.Reason }));
+    public static string BadIntervals(EegRecording recording)
+    {
+        object?[] Row(BadInterval bad) => [Rounded(bad.Start - recording.Start), Rounded(bad.Duration), bad.Reason];
+        return DelimitedText.Write(["onset", "duration", "reason"], recording.BadIntervals.Select(Row));
+    }
 
-    public static string Channels(EegRecording recording) => DelimitedText.Write(
-        ["name", "type", "units", "status", "status_description"],
-        recording.Channels.Select(channel =>
+    public static string Channels(EegRecording recording)
+    {
+        object?[] Row(Channel channel)
         {
             var bad = recording.BadChannels.FirstOrDefault(bad => bad.Name == channel.Name);
-            var type = channel.Kind switch
-            {
-                ChannelKind.Pulse => "PPG",
-                ChannelKind.Respiration => "RESP",
-                ChannelKind.Trigger => "TRIG",
-                ChannelKind.Reference or ChannelKind.Other => "MISC",
-                var kind => kind.ToString().ToUpperInvariant(),
-            };
-            return new object?[] { channel.Name, type, channel.Unit, bad is { IsRepaired: false } ? "bad" : "good", bad is { IsRepaired: true } ? $"{bad.Reason}, interpolated" : bad?.Reason };
-        }));
+            var status = bad is { IsRepaired: false } ? "bad" : "good";
+            var description = bad is { IsRepaired: true } ? $"{bad.Reason}, interpolated" : bad?.Reason;
+            return [channel.Name, BidsType(channel.Kind), channel.Unit, status, description];
+        }
+
+        return DelimitedText.Write(
+            ["name", "type", "units", "status", "status_description"],
+            recording.Channels.Select(Row)
+        );
+    }
+
+    private static double Rounded(double seconds) => Math.Round(seconds, 5);
+
+    private static string BidsType(ChannelKind kind) =>
+        kind switch
+        {
+            ChannelKind.Pulse => "PPG",
+            ChannelKind.Respiration => "RESP",
+            ChannelKind.Trigger => "TRIG",
+            ChannelKind.Reference or ChannelKind.Other => "MISC",
+            _ => kind.ToString().ToUpperInvariant(),
+        };
 }

@@ -11,7 +11,11 @@ internal static class DelimitedText
 
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
-    public static string Write(IEnumerable<string> header, IEnumerable<IEnumerable<object?>> rows, char delimiter = '\t')
+    public static string Write(
+        IEnumerable<string> header,
+        IEnumerable<IEnumerable<object?>> rows,
+        char delimiter = '\t'
+    )
     {
         var text = new StringBuilder();
         foreach (var row in rows.Prepend(header))
@@ -23,8 +27,12 @@ internal static class DelimitedText
     }
 
     /// <summary>One column for each public property.</summary>
-    public static string WriteProperties<T>(IEnumerable<T> items) =>
-        Write(typeof(T).GetProperties().Select(property => property.Name), items.Select(item => typeof(T).GetProperties().Select(property => property.GetValue(item))));
+    public static string WriteProperties<T>(IEnumerable<T> items)
+    {
+        var properties = typeof(T).GetProperties();
+        var rows = items.Select(item => properties.Select(property => property.GetValue(item)));
+        return Write(properties.Select(property => property.Name), rows);
+    }
 
     public static string Cell(object? value)
     {
@@ -40,8 +48,13 @@ internal static class DelimitedText
         }
 
         var text = OptionValues.Display(value);
-        text = text.TrimStart(' ') is [var first, ..] && FormulaStarts.Contains(first, StringComparison.Ordinal) ? "'" + text : text;
-        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        text =
+            text.TrimStart(' ') is [var first, ..] && FormulaStarts.Contains(first, StringComparison.Ordinal)
+                ? "'" + text
+                : text;
+        return text.AsSpan().ContainsAny(NeedQuotes)
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text;
     }
 
     /// <summary>The trimmed cells of a line. A space as delimiter means any run of white space.</summary>
@@ -50,9 +63,10 @@ internal static class DelimitedText
         var cells = new List<string>();
         var cell = new StringBuilder();
         var isQuoted = false;
+        bool IsDelimiter(char letter) => letter == delimiter || (delimiter == ' ' && char.IsWhiteSpace(letter));
         for (var i = 0; i <= line.Length; i++)
         {
-            if (i == line.Length || (!isQuoted && (line[i] == delimiter || (delimiter == ' ' && char.IsWhiteSpace(line[i])))))
+            if (i == line.Length || (!isQuoted && IsDelimiter(line[i])))
             {
                 if (delimiter != ' ' || cell.Length > 0)
                 {
@@ -81,15 +95,21 @@ internal static class DelimitedText
     /// <summary>The rows under the first line that names the key column, each by column name in any case.</summary>
     public static List<Dictionary<string, string>> ReadRecords(string path, string key)
     {
-        string[] lines = [.. Rejoined(InputFiles.ReadLines(path)).Where(line => line.Trim(' ', '\t', ',', ';', '"').Length > 0)];
+        string[] lines =
+        [
+            .. Rejoined(InputFiles.ReadLines(path)).Where(line => line.Trim(' ', '\t', ',', ';', '"').Length > 0),
+        ];
         for (var first = 0; first < lines.Length; first++)
         {
-            var fits = "\t;,|".Select(delimiter => (Delimiter: delimiter, Names: Split(lines[first], delimiter)))
-                .Where(header => header.Names.Contains(key, StringComparer.OrdinalIgnoreCase)).ToArray();
+            var fits = "\t;,|"
+                .Select(delimiter => (Delimiter: delimiter, Names: Split(lines[first], delimiter)))
+                .Where(header => header.Names.Contains(key, StringComparer.OrdinalIgnoreCase))
+                .ToArray();
             if (fits.Length > 0)
             {
                 var (delimiter, names) = fits.MaxBy(header => header.Names.Length);
-                return [.. lines.Skip(first + 1).Where(line => !line.StartsWith('#')).Select(line => Record(path, names, Split(line, names.Length == 1 ? '\t' : delimiter)))];
+                var body = lines.Skip(first + 1).Where(line => !line.StartsWith('#'));
+                return [.. body.Select(line => Record(path, names, Split(line, names.Length == 1 ? '\t' : delimiter)))];
             }
         }
 
@@ -119,14 +139,19 @@ internal static class DelimitedText
     {
         if (cells.Skip(names.Length).Any(cell => cell.Length > 0))
         {
-            throw InputFiles.Invalid(path, $"The row of '{cells[0]}' has more cells than the header.", "Put quotes around cells that hold the delimiter.");
+            throw InputFiles.Invalid(
+                path,
+                $"The row of '{cells[0]}' has more cells than the header.",
+                "Put quotes around cells that hold the delimiter."
+            );
         }
 
         var record = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
         foreach (var (index, name) in names.Index().Where(column => column.Item.Length > 0))
         {
             var cell = index < cells.Length ? cells[index] : "";
-            if (!record.TryAdd(name, cell is ['\'', var next, ..] && FormulaStarts.Contains(next, StringComparison.Ordinal) ? cell[1..] : cell))
+            var isEscaped = cell is ['\'', var next, ..] && FormulaStarts.Contains(next, StringComparison.Ordinal);
+            if (!record.TryAdd(name, isEscaped ? cell[1..] : cell))
             {
                 throw InputFiles.Invalid(path, $"Two columns are named '{name}'.", "Remove one.");
             }

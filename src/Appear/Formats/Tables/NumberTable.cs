@@ -2,19 +2,35 @@ using System.Text.RegularExpressions;
 
 namespace Appear.Formats.Tables;
 
-/// <summary>Columns of numbers as people save them: any delimiter, either decimal mark, with or without titles and a header.</summary>
+/// <summary>
+/// Columns of numbers as people save them: any delimiter, either decimal mark, with or without titles and a header.
+/// </summary>
 /// <param name="Columns">NaN where a cell is missing.</param>
 /// <param name="Names">One for each column; empty where the file has no header.</param>
 internal sealed partial record NumberTable(string Path, string[] Names, double[][] Columns)
 {
     private const int MostTitleLines = 50;
     private const char NoDelimiter = '\n';
-    private static readonly HashSet<string> MissingWords = new(["", ".", "nan", "n/a", "na", "#n/a", "null", "none"], StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>A step this many times the mean one is a gap in the clock.</summary>
+    private const double GapRatio = 10;
+
+    /// <summary>A clock without a unit is in seconds if its steps are under this.</summary>
+    private const double LongestStepSeconds = 0.5;
+
+    private static readonly HashSet<string> MissingWords = new(
+        ["", ".", "nan", "n/a", "na", "#n/a", "null", "none"],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     /// <param name="keepBlankRows">Whether an empty line among the data is a row of missing values.</param>
     public static NumberTable Read(string path, bool keepBlankRows = false)
     {
-        var lines = InputFiles.ReadLines(path).Select((text, index) => (Text: text, Number: index + 1)).Where(line => !IsComment(line.Text)).ToList();
+        var lines = InputFiles
+            .ReadLines(path)
+            .Select((text, index) => (Text: text, Number: index + 1))
+            .Where(line => !IsComment(line.Text))
+            .ToList();
         var first = lines.FindIndex(line => IsData(line.Text));
         if (first < 0 || lines.Take(first).Count(line => !IsBlank(line.Text)) > MostTitleLines)
         {
@@ -23,51 +39,97 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
 
         var title = lines.FindLastIndex(Math.Max(0, first - 1), first, line => !IsBlank(line.Text));
         var header = title < 0 ? "" : lines[title].Text;
-        var body = lines[(keepBlankRows ? title + 1 : first)..(lines.FindLastIndex(line => !IsBlank(line.Text)) + 1)];
-        var blanks = body.Count(line => string.IsNullOrWhiteSpace(line.Text));
-        var isDoubleSpaced = blanks >= (body.Count - 1) / 2 && !body.Zip(body.Skip(1)).Any(pair => !IsBlank(pair.First.Text) && !IsBlank(pair.Second.Text));
-        body.RemoveAll(line => keepBlankRows ? isDoubleSpaced && string.IsNullOrWhiteSpace(line.Text) : IsBlank(line.Text));
+        var last = lines.FindLastIndex(line => !IsBlank(line.Text));
+        var body = lines[(keepBlankRows ? title + 1 : first)..(last + 1)];
+        if (!keepBlankRows)
+        {
+            body.RemoveAll(line => IsBlank(line.Text));
+        }
+        else if (IsDoubleSpaced(body.ConvertAll(line => line.Text)))
+        {
+            body.RemoveAll(line => string.IsNullOrWhiteSpace(line.Text));
+        }
 
         var delimiter = DelimiterOf([.. body.Select(line => line.Text).Where(text => !IsBlank(text))], header);
         var rows = body.Select(line => DelimitedText.Split(line.Text, delimiter)).ToArray();
         var width = rows.Max(row => row.Length);
-        if (width > Require.MaximumChannels || (delimiter == ' ' && rows.Any(row => row.Length != width && row.Length > 0)))
+        var isRagged = delimiter == ' ' && rows.Any(row => row.Length != width && row.Length > 0);
+        if (width > Require.MaximumChannels || isRagged)
         {
-            throw InputFiles.Invalid(path, Invariant($"Its lines hold from {rows.Min(row => row.Length)} to {width} values."), "Save it with one sample a line, and no spaces inside numbers.");
+            throw InputFiles.Invalid(
+                path,
+                Invariant($"Its lines hold from {rows.Min(row => row.Length)} to {width} values."),
+                "Save it with one sample a line, and no spaces inside numbers."
+            );
         }
 
         // Units may have a line of their own under the names.
-        string[][] headings = [.. lines.Take(title + 1).Select(line => DelimitedText.Split(line.Text, delimiter)).Where(cells => width > 1 && cells.Length == width).TakeLast(2)];
-        var names = headings is [var above, var below] ? [.. above.Zip(below, (name, unit) => $"{name} {unit}".Trim())] : DelimitedText.Split(header, delimiter);
+        var titles = lines.Take(title + 1).Select(line => DelimitedText.Split(line.Text, delimiter));
+        string[][] headings = [.. titles.Where(cells => width > 1 && cells.Length == width).TakeLast(2)];
+        var names = headings is [var above, var below]
+            ? [.. above.Zip(below, (name, unit) => $"{name} {unit}".Trim())]
+            : DelimitedText.Split(header, delimiter);
         if (headings.Length == 2 && headings[1].Any(cell => Numbers.Parse(cell) is not null))
         {
-            throw InputFiles.Invalid(path, Invariant($"Line {lines[title].Number} is neither a header nor all numbers."), "Correct that line.");
+            throw InputFiles.Invalid(
+                path,
+                Invariant($"Line {lines[title].Number} is neither a header nor all numbers."),
+                "Correct that line."
+            );
         }
 
-        // Among several columns, a row with nothing in it is spacing; a missing sample still has its time or its delimiters.
+        // Among several columns, a row with nothing in it is spacing; a missing sample still has its time or its
+        // delimiters.
         var hasClock = names.Any(name => name.Contains("time", StringComparison.OrdinalIgnoreCase));
-        body.RemoveAll(line => width > 1 && IsBlank(line.Text) && (hasClock || !line.Text.Contains(delimiter, StringComparison.Ordinal) || delimiter == ' '));
-        rows = body.Count == rows.Length ? rows : [.. body.Select(line => DelimitedText.Split(line.Text, delimiter))];
-        var columns = Enumerable.Range(0, width).Select(column => (
-            Name: column < names.Length && names.Length >= width - 1 ? names[column] : "",
-            Values: ParseColumn(path, [.. rows.Select(row => column < row.Length ? row[column] : "")], row => body[row].Number))).ToList();
-        columns.RemoveAll(column => column.Values is null || (column.Name.Length == 0 && column.Values.All(double.IsNaN)));
-        return columns.Count == 0 ? throw InputFiles.Invalid(path, "It holds no column of numbers.", "Save it as text with one sample a line.")
-            : new(path, [.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Values!)]);
+        bool IsSpacing(string line) =>
+            IsBlank(line) && (hasClock || delimiter == ' ' || !line.Contains(delimiter, StringComparison.Ordinal));
+        if (width > 1 && body.RemoveAll(line => IsSpacing(line.Text)) > 0)
+        {
+            rows = [.. body.Select(line => DelimitedText.Split(line.Text, delimiter))];
+        }
+
+        var columns = new List<(string Name, double[] Values)>();
+        for (var column = 0; column < width; column++)
+        {
+            var name = column < names.Length && names.Length >= width - 1 ? names[column] : "";
+            var cells = Array.ConvertAll(rows, row => column < row.Length ? row[column] : "");
+            var values = ParseColumn(path, cells, row => body[row].Number);
+            if (values is not null && (name.Length > 0 || !values.All(double.IsNaN)))
+            {
+                columns.Add((name, values));
+            }
+        }
+
+        if (columns.Count == 0)
+        {
+            throw InputFiles.Invalid(path, "It holds no column of numbers.", "Save it as text with one sample a line.");
+        }
+
+        return new(path, [.. columns.Select(column => column.Name)], [.. columns.Select(column => column.Values)]);
     }
 
     public int[] Named(params string[] words) =>
-        Vectors.Indices(Names.Length, column => words.Any(word => Names[column].Contains(word, StringComparison.OrdinalIgnoreCase)));
+        Vectors.Indices(Names.Length, column =>
+            words.Any(word => Names[column].Contains(word, StringComparison.OrdinalIgnoreCase))
+        );
 
-    /// <summary>The one column that is named by any of the words or, failing that, the only one that is no clock or counter.</summary>
+    /// <summary>
+    /// The one column that is named by any of the words or, failing that, the only one that is no clock or counter.
+    /// </summary>
     public double[] Signal(params string[] words)
     {
-        var signals = Vectors.Indices(Columns.Length, column => !IsRising(Columns[column]) || (Columns.Length == 1 && Named("time") is []));
+        var signals = Vectors.Indices(Columns.Length, column =>
+            !IsRising(Columns[column]) || (Columns.Length == 1 && Named("time") is [])
+        );
         return (Named(words).Intersect(signals).ToArray(), signals) switch
         {
             ([var named], _) => Columns[named],
             (_, [var only]) => Columns[only],
-            _ => throw InputFiles.Invalid(Path, Invariant($"It is unclear which of its {Columns.Length} columns to read."), $"Keep one column, or name just one '{words[0]}' in a header line."),
+            _ => throw InputFiles.Invalid(
+                Path,
+                Invariant($"It is unclear which of its {Columns.Length} columns to read."),
+                $"Keep one column, or name just one '{words[0]}' in a header line."
+            ),
         };
     }
 
@@ -77,12 +139,21 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
         foreach (var column in Named("time", "sec", "ms").Where(column => IsRising(Columns[column])))
         {
             var step = (Columns[column][^1] - Columns[column][0]) / (Columns[column].Length - 1);
-            if (Stats.Steps(Columns[column]).Max() > 10 * step)
+            if (Stats.Steps(Columns[column]).Max() > GapRatio * step)
             {
-                throw InputFiles.Invalid(Path, $"Its column '{Names[column]}' jumps, so rows are missing.", "Fill the gap with empty rows, so that the samples are evenly spaced.");
+                throw InputFiles.Invalid(
+                    Path,
+                    $"Its column '{Names[column]}' jumps, so rows are missing.",
+                    "Fill the gap with empty rows, so that the samples are evenly spaced."
+                );
             }
 
-            return Milliseconds().IsMatch(Names[column]) ? 1000 / step : step < 0.5 ? 1 / step : null;
+            if (Milliseconds().IsMatch(Names[column]))
+            {
+                return 1000 / step;
+            }
+
+            return step < LongestStepSeconds ? 1 / step : null;
         }
 
         return null;
@@ -92,36 +163,60 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
 
     private static bool IsBlank(string line) => line.AsSpan().Trim(" \t,;\"\u00A0").IsEmpty;
 
-    private static bool IsComment(string line) => line.TrimStart() is ['#' or '%', ..] and var text && !text.StartsWith("#N/A", StringComparison.OrdinalIgnoreCase);
+    private static bool IsComment(string line) =>
+        line.TrimStart() is ['#' or '%', ..]
+        && !line.TrimStart().StartsWith("#N/A", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Mostly numbers and missing values: a row may carry a word or two, a title carries little else.</summary>
+    private static bool IsDoubleSpaced(List<string> lines)
+    {
+        var hasNeighbours = lines.Zip(lines.Skip(1)).Any(pair => !IsBlank(pair.First) && !IsBlank(pair.Second));
+        return lines.Count(string.IsNullOrWhiteSpace) >= (lines.Count - 1) / 2 && !hasNeighbours;
+    }
+
+    /// <summary>
+    /// Mostly numbers and missing values: a row may carry a word or two, a title carries little else.
+    /// </summary>
     private static bool IsData(string line)
     {
         var cells = line.Split([' ', '\t', ',', ';', '|', '"', '\u00A0'], StringSplitOptions.RemoveEmptyEntries);
-        var values = cells.Count(cell => MissingWords.Contains(cell) || Numbers.Parse(cell.Replace('−', '-')) is not null);
+        var values = cells.Count(cell =>
+            MissingWords.Contains(cell) || Numbers.Parse(cell.Replace('−', '-')) is not null
+        );
         return cells.Length > 0 && (values == cells.Length || (values > 1 && 2 * values > cells.Length));
     }
 
     private static char DelimiterOf(string[] lines, string header)
     {
-        bool Everywhere(char mark) => 10 * lines.Count(line => DelimitedText.Split(line, mark).Length > 1) >= 9 * lines.Length;
-        if ("\t;|".FirstOrDefault(Everywhere) is not '\0' and var plain)
+        bool Everywhere(char mark) =>
+            10 * lines.Count(line => DelimitedText.Split(line, mark).Length > 1) >= 9 * lines.Length;
+        var plain = "\t;|".FirstOrDefault(Everywhere, NoDelimiter);
+        if (plain != NoDelimiter)
         {
             return plain;
         }
 
         // "12,5" is one number unless a header, a decimal point, a sign or a counter shows it to be two.
-        var isList = Everywhere(',') && (DelimitedText.Split(header, ',').Length > 1
-            || !lines.All(line => CommaNumbers().IsMatch(line))
-            || (lines.Length > 2 && lines.Select((line, row) => Numbers.Parse(line.Split(',')[0]) - row).Distinct().Count() == 1));
-        return isList ? ',' : lines.Any(line => DelimitedText.Split(line, ' ').Length > 1) ? ' ' : NoDelimiter;
+        bool HasCommaHeader() => DelimitedText.Split(header, ',').Length > 1;
+        bool CouldBeDecimals() => lines.All(line => CommaNumbers().IsMatch(line));
+        bool StartsWithCounter() =>
+            lines.Length > 2
+            && lines.Select((line, row) => Numbers.Parse(line.Split(',')[0]) - row).Distinct().Count() == 1;
+        if (Everywhere(',') && (HasCommaHeader() || !CouldBeDecimals() || StartsWithCounter()))
+        {
+            return ',';
+        }
+
+        return lines.Any(line => DelimitedText.Split(line, ' ').Length > 1) ? ' ' : NoDelimiter;
     }
 
     /// <summary>Null for a column of words.</summary>
     private static double[]? ParseColumn(string path, string[] cells, Func<int, int> lineOf)
     {
-        var values = Array.ConvertAll(cells, cell => MissingWords.Contains(cell) ? double.NaN : Numbers.ParseEitherMark(cell.Replace('−', '-')));
-        if (2 * values.Count(value => value is null) > values.Count(value => value is not double.NaN) && !cells.Any(cell => Grouped().IsMatch(cell)))
+        var values = Array.ConvertAll(cells, cell =>
+            MissingWords.Contains(cell) ? double.NaN : Numbers.ParseEitherMark(cell.Replace('−', '-'))
+        );
+        var isMostlyWords = 2 * values.Count(value => value is null) > values.Count(value => value is not double.NaN);
+        if (isMostlyWords && !cells.Any(cell => Grouped().IsMatch(cell)))
         {
             return null;
         }
@@ -129,14 +224,25 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
         var wrong = Array.FindIndex(values, value => value is null || double.IsInfinity(value.Value));
         if (wrong >= 0)
         {
-            throw InputFiles.Invalid(path, Invariant($"Line {lineOf(wrong)} holds '{cells[wrong]}', which is no plain number."), "Correct that line, and save numbers without units or thousands separators.");
+            throw InputFiles.Invalid(
+                path,
+                Invariant($"Line {lineOf(wrong)} holds '{cells[wrong]}', which is no plain number."),
+                "Correct that line, and save numbers without units or thousands separators."
+            );
         }
 
         // 987 beside 1,023 would read as a cliff from 987 to 1.023.
         string[] marked = [.. cells.Where(cell => cell.AsSpan().ContainsAny(",.") && !MissingWords.Contains(cell))];
-        if (marked.Length > 0 && marked.All(cell => Grouped().IsMatch(cell)) && cells.Any(cell => cell.TrimStart('-') is { Length: 3 } digits && digits.All(char.IsAsciiDigit)))
+        static bool IsHundreds(string cell) =>
+            cell.TrimStart('-') is { Length: 3 } digits && digits.All(char.IsAsciiDigit);
+        if (marked.Length > 0 && marked.All(cell => Grouped().IsMatch(cell)) && cells.Any(IsHundreds))
         {
-            throw InputFiles.Invalid(path, Invariant($"Line {lineOf(Array.IndexOf(cells, marked[0]))} holds '{marked[0]}', which may have a thousands separator."), "Save the numbers without one.");
+            throw InputFiles.Invalid(
+                path,
+                Invariant($"Line {lineOf(Array.IndexOf(cells, marked[0]))} holds '{marked[0]}', ")
+                    + "which may have a thousands separator.",
+                "Save the numbers without one."
+            );
         }
 
         return Array.ConvertAll(values, value => value!.Value);
@@ -148,6 +254,9 @@ internal sealed partial record NumberTable(string Path, string[] Names, double[]
     [GeneratedRegex(@"^-?[1-9]\d{0,2}([,.' \u00A0\u202F]\d{3})+([,.]\d+)?$")]
     private static partial Regex Grouped();
 
-    [GeneratedRegex(@"(?<![a-z])(ms|msec|millisec\w*)$|\(ms\)|\[ms\]", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"(?<![a-z])(ms|msec|millisec\w*)$|\(ms\)|\[ms\]",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Milliseconds();
 }

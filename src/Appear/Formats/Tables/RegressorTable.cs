@@ -14,21 +14,42 @@ internal static class RegressorTable
 
     /// <param name="stem">The path without its extension.</param>
     /// <param name="about">What the columns are, for the comment or the sidecar.</param>
-    public static void Add(OutputFiles output, string stem, RegressorFormat format, IReadOnlyList<(string Name, double[] Values)> columns, string about)
+    public static void Add(
+        OutputFiles output,
+        string stem,
+        RegressorFormat format,
+        IReadOnlyList<(string Name, double[] Values)> columns,
+        string about
+    )
     {
-        var rows = Vectors.Indices(columns[0].Values.Length).Select(volume => columns.Select(column => (object?)column.Values[volume]));
+        var rows = Vectors
+            .Indices(columns[0].Values.Length)
+            .Select(volume => columns.Select(column => (object?)column.Values[volume]));
         var plain = string.Concat(rows.Select(row => string.Join(' ', row.Select(DelimitedText.Cell)) + "\n"));
-        output.AddText(PathOf(stem, format), format switch
+        var labels = string.Join(" ; ", columns.Select(column => column.Name));
+        var text = format switch
         {
-            RegressorFormat.Afni => Invariant($"# Appear regressors, format {FormatVersion}. {about}\n# ColumnLabels = \"{string.Join(" ; ", columns.Select(column => column.Name))}\"\n{plain}"),
+            RegressorFormat.Afni => Invariant(
+                $"# Appear regressors, format {FormatVersion}. {about}\n# ColumnLabels = \"{labels}\"\n{plain}"
+            ),
             RegressorFormat.Fsl => plain,
             _ => DelimitedText.Write(columns.Select(column => column.Name), rows),
-        });
+        };
+        output.AddText(PathOf(stem, format), text);
         if (format == RegressorFormat.Bids)
         {
-            output.AddText(stem + ".json", Json.From(columns.Select(column => KeyValuePair.Create(column.Name, (object?)new Json { ["Description"] = about }))).ToString());
+            var description = new Json { ["Description"] = about };
+            var sidecar = Json.From(columns.Select(column => KeyValuePair.Create(column.Name, (object?)description)));
+            output.AddText(stem + ".json", sidecar.ToString());
         }
     }
 
-    public static string PathOf(string stem, RegressorFormat format) => stem + format switch { RegressorFormat.Afni => ".1D", RegressorFormat.Fsl => ".txt", _ => ".tsv" };
+    public static string PathOf(string stem, RegressorFormat format) =>
+        stem
+        + format switch
+        {
+            RegressorFormat.Afni => ".1D",
+            RegressorFormat.Fsl => ".txt",
+            _ => ".tsv",
+        };
 }

@@ -11,22 +11,44 @@ internal sealed record Rhythm(double? Slice, double Repeat, int Excitations)
     public bool HasGap => Slice is null || Math.Abs(Repeat - (Excitations * Slice.Value)) > ShortestGapSeconds;
 }
 
-/// <summary>Asks the signal about the scanner. It listens to the change between samples on the channel where that is largest.</summary>
+/// <summary>
+/// Asks the signal about the scanner. It listens to the change between samples on the channel where that is largest.
+/// </summary>
 internal sealed class ArtifactProbe(EegRecording recording)
 {
     public const double LongestSliceSeconds = 0.25;
 
     /// <summary>Anything that repeats faster than a slice can is the mains.</summary>
-    private const double ShortestLagSeconds = 0.015, ShortestSliceSeconds = 0.022;
+    private const double ShortestLagSeconds = 0.015;
+    private const double ShortestSliceSeconds = 0.022;
 
-    private const double LongestRepeatSeconds = 10, SampleSeconds = 6, BinSeconds = 0.02, LongestSilenceSeconds = 3;
-    private const double LeastCorrelation = 0.6, ActiveShare = 0.25;
+    private const double LongestRepeatSeconds = 10;
+    private const double SampleSeconds = 6;
+    private const double BinSeconds = 0.02;
+    private const double LongestSilenceSeconds = 3;
+    private const double LeastCorrelation = 0.6;
+    private const double ActiveShare = 0.25;
 
-    /// <summary>Lags are tried at least this finely. At a low rate a slice's peak can fall between samples, and every second slice pass for the rhythm.</summary>
+    /// <summary>
+    /// Lags are tried at least this finely. At a low rate a slice's peak can fall between samples, and every second
+    /// slice pass for the rhythm.
+    /// </summary>
     private const double LeastLagRateHertz = 4000;
 
     /// <summary>Slices that differ by less than this share of their power count as identical.</summary>
     private const double IdenticalMismatch = 1e-3;
+
+    /// <summary>The scanner's usual loudness is this quantile of the bins' peaks.</summary>
+    private const double LoudQuantile = 0.98;
+
+    /// <summary>A slice lasts until the first lag with this share of the best short lag's correlation.</summary>
+    private const double SliceLikenessShare = 0.85;
+
+    /// <summary>Lags with this share of the best correlation may be the volume's period.</summary>
+    private const double RepeatLikenessShare = 0.9;
+
+    /// <summary>The period is the first of them whose mismatch is within this factor of the least.</summary>
+    private const double RepeatMismatchRatio = 1.3;
 
     private int? channel;
 
@@ -37,22 +59,32 @@ internal sealed class ArtifactProbe(EegRecording recording)
     public bool RanBetween(double from, double to, double period)
     {
         var usual = Vectors.Energy(Read(from, period));
-        return Enumerable.Range(1, Numbers.Round((to - from) / period) - 1).All(k => Vectors.Energy(Read(from + (k * period), period)) >= ActiveShare * usual);
+        var between = Enumerable.Range(1, Numbers.Round((to - from) / period) - 1);
+        return between.All(k => Vectors.Energy(Read(from + (k * period), period)) >= ActiveShare * usual);
     }
 
     /// <summary>The stretches that are far noisier than EEG, from their first loud sample to their last.</summary>
     public List<(double From, double To)> LoudStretches(double from, double to)
     {
         const int BinsAtOnce = 1024;
-        int bin = recording.SamplesIn(BinSeconds), bins = (int)((to - from) * Rate / bin);
-        _ = Channel;
-        double[] peaks = [.. Work.Map((bins + BinsAtOnce - 1) / BinsAtOnce, block =>
-            Read(from + ((double)block * BinsAtOnce * bin / Rate), Math.Min(BinsAtOnce, bins - (block * BinsAtOnce)) * bin / Rate).Chunk(bin).Select(chunk => Vectors.LargestMagnitude(chunk)).ToArray()).SelectMany(block => block)];
-        var loud = ActiveShare * Stats.Quantile(peaks, 0.98);
+        var bin = recording.SamplesIn(BinSeconds);
+        var bins = (int)((to - from) * Rate / bin);
+        double[] PeaksIn(int block)
+        {
+            var start = from + ((double)block * BinsAtOnce * bin / Rate);
+            var seconds = Math.Min(BinsAtOnce, bins - (block * BinsAtOnce)) * bin / Rate;
+            return [.. Read(start, seconds).Chunk(bin).Select(chunk => Vectors.LargestMagnitude(chunk))];
+        }
+
+        // Chosen here, so that the threads do not each choose it.
+        channel ??= LoudestChannel();
+        double[] peaks = [.. Work.Map((bins + BinsAtOnce - 1) / BinsAtOnce, PeaksIn).SelectMany(block => block)];
+        var loud = ActiveShare * Stats.Quantile(peaks, LoudQuantile);
         var stretches = new List<(double From, double To)>();
         foreach (var run in Vectors.Runs(peaks.Length, i => peaks[i] > loud))
         {
-            double start = from + (run.From * (double)bin / Rate), end = from + (run.To * (double)bin / Rate);
+            var start = from + (run.From * (double)bin / Rate);
+            var end = from + (run.To * (double)bin / Rate);
             if (stretches.Count > 0 && start - stretches[^1].To < LongestSilenceSeconds)
             {
                 stretches[^1] = (stretches[^1].From, end);
@@ -63,7 +95,12 @@ internal sealed class ArtifactProbe(EegRecording recording)
             }
         }
 
-        double FirstLoud(double start) => start + (Math.Max(0, Array.FindIndex(Read(start, 3 * BinSeconds), value => Math.Abs(value) > ActiveShare * loud)) / Rate);
+        double FirstLoud(double start)
+        {
+            var index = Array.FindIndex(Read(start, 3 * BinSeconds), value => Math.Abs(value) > ActiveShare * loud);
+            return start + (Math.Max(0, index) / Rate);
+        }
+
         return [.. stretches.Select(stretch => (FirstLoud(Math.Max(from, stretch.From - BinSeconds)), stretch.To))];
     }
 
@@ -80,10 +117,18 @@ internal sealed class ArtifactProbe(EegRecording recording)
 
         var lagRate = Rate * Math.Ceiling(LeastLagRateHertz / Rate);
         var likeness = Likeness(signal, length, lagRate / Rate);
-        (double Lag, double Mismatch) Fit(int peak) => Align(signal.AsSpan(0, length), signal, Peaks.Refine(likeness, peak) * Rate / lagRate);
-        var lags = Peaks.Find(likeness, LeastCorrelation, (int)(ShortestLagSeconds * lagRate)).Where(lag => lag >= ShortestLagSeconds * lagRate).ToArray();
-        var near = lags.Where(lag => lag <= LongestSliceSeconds * lagRate).ToArray();
-        var slice = near.Length == 0 ? (double?)null : Fit(near.First(lag => likeness[lag] >= 0.85 * near.Max(other => likeness[other]))).Lag / Rate;
+        (double Lag, double Mismatch) Fit(int peak) =>
+            Align(signal.AsSpan(0, length), signal, Peaks.Refine(likeness, peak) * Rate / lagRate);
+        var shortest = ShortestLagSeconds * lagRate;
+        int[] lags = [.. Peaks.Find(likeness, LeastCorrelation, (int)shortest).Where(lag => lag >= shortest)];
+        int[] near = [.. lags.Where(lag => lag <= LongestSliceSeconds * lagRate)];
+        double? slice = null;
+        if (near.Length > 0)
+        {
+            var least = SliceLikenessShare * near.Max(lag => likeness[lag]);
+            slice = Fit(near.First(lag => likeness[lag] >= least)).Lag / Rate;
+        }
+
         if (lags.Length == 0 || slice < ShortestSliceSeconds)
         {
             return null;
@@ -92,10 +137,10 @@ internal sealed class ArtifactProbe(EegRecording recording)
         if (volume is null)
         {
             var best = lags.Max(lag => likeness[lag]);
-            int[] strong = [.. lags.Where(lag => likeness[lag] >= 0.9 * best)];
+            int[] strong = [.. lags.Where(lag => likeness[lag] >= RepeatLikenessShare * best)];
             var fits = Work.Map(strong.Length, i => Fit(strong[i]));
             var closest = fits.Min(fit => fit.Mismatch);
-            volume = fits.First(fit => fit.Mismatch <= (1.3 * closest) + IdenticalMismatch).Lag / Rate;
+            volume = fits.First(fit => fit.Mismatch <= (RepeatMismatchRatio * closest) + IdenticalMismatch).Lag / Rate;
         }
 
         return new(slice, volume.Value, slice is null ? 1 : Excitations(signal, slice.Value, volume.Value));
@@ -111,14 +156,21 @@ internal sealed class ArtifactProbe(EegRecording recording)
         {
             var margin = recording.SamplesIn(BinSeconds) + SincKernel.Interpolator.Reach;
             var whole = Math.Floor(repeats * period * Rate) - margin;
-            var (lag, mismatch) = Align(first, Read(recording.TimeOf(recording.IndexOf(from + BinSeconds) + whole), seconds + (2 * margin / Rate)), (repeats * period * Rate) - whole);
-            period = mismatch < 1 - LeastCorrelation ? (whole + lag) / Rate / repeats : period;
+            var laterStart = recording.TimeOf(recording.IndexOf(from + BinSeconds) + whole);
+            var later = Read(laterStart, seconds + (2 * margin / Rate));
+            var (lag, mismatch) = Align(first, later, (repeats * period * Rate) - whole);
+            if (mismatch < 1 - LeastCorrelation)
+            {
+                period = (whole + lag) / Rate / repeats;
+            }
         }
 
         return period;
     }
 
-    /// <summary>The share of the power at a time that the signal one period on does not repeat: 0 for all of it, 1 for chance.</summary>
+    /// <summary>
+    /// The share of the power at a time that the signal one period on does not repeat: 0 for all of it, 1 for chance.
+    /// </summary>
     public double Mismatch(double time, double period)
     {
         var signal = Read(time, (2 * period) + BinSeconds);
@@ -126,22 +178,37 @@ internal sealed class ArtifactProbe(EegRecording recording)
     }
 
     /// <summary>
-    /// The seconds for which an epoch is like a model epoch before it falls silent: from its start, or back from its end.
+    /// The seconds for which an epoch is like a model epoch before it falls silent: from its start, or back from its
+    /// end.
     /// A tie goes to <paramref name="expected"/>, and so does a signal that shows nothing.
     /// </summary>
     public double ActiveSeconds(double onset, double modelOnset, double period, bool fromEnd, double expected)
     {
         const double LeastGain = 0.003;
         double Fraction(double time) => (time - recording.TimeOf(recording.IndexOf(time))) * Rate;
-        float[] epoch = Read(onset, period), model = SincKernel.Interpolator.Read(Read(modelOnset, period), Fraction(modelOnset) - Fraction(onset), epoch.Length);
-        double cost = 0, lowest = 0, atExpected = 0;
+        var epoch = Read(onset, period);
+        var offset = Fraction(modelOnset) - Fraction(onset);
+        var model = SincKernel.Interpolator.Read(Read(modelOnset, period), offset, epoch.Length);
+
+        // The change in squared error from subtracting the model's first i samples.
+        double cost = 0;
+        double lowest = 0;
+        double atExpected = 0;
         var best = 0;
         for (var i = 1; i <= epoch.Length; i++)
         {
             var t = fromEnd ? epoch.Length - i : i - 1;
             cost += model[t] * (model[t] - (2 * epoch[t]));
-            (lowest, best) = cost < lowest ? (cost, i) : (lowest, best);
-            atExpected = i <= expected * Rate ? cost : atExpected;
+            if (cost < lowest)
+            {
+                lowest = cost;
+                best = i;
+            }
+
+            if (i <= expected * Rate)
+            {
+                atExpected = cost;
+            }
         }
 
         return atExpected - lowest > LeastGain * Vectors.Energy(model) ? best / Rate : expected;
@@ -152,11 +219,14 @@ internal sealed class ArtifactProbe(EegRecording recording)
     {
         var products = Fft.Correlate(signal, signal[..length]);
         var likeness = new float[signal.Length - length];
-        double own = Vectors.Energy(signal.AsSpan(0, length)), energy = own;
+        var own = Vectors.Energy(signal.AsSpan(0, length));
+        var energy = own;
         for (var lag = 0; lag < likeness.Length; lag++)
         {
             likeness[lag] = (float)Stats.Ratio(products[lag], Math.Sqrt(own * energy));
-            energy += ((double)signal[lag + length] * signal[lag + length]) - ((double)signal[lag] * signal[lag]);
+            var entering = (double)signal[lag + length] * signal[lag + length];
+            var leaving = (double)signal[lag] * signal[lag];
+            energy += entering - leaving;
         }
 
         return lagsPerSample > 1 ? Upsampled(likeness, lagsPerSample) : likeness;
@@ -169,11 +239,14 @@ internal sealed class ArtifactProbe(EegRecording recording)
         return fine;
     }
 
-    /// <summary>One Gauss-Newton step from a lag that is right to a fraction of a sample, and the mismatch left after it.</summary>
+    /// <summary>
+    /// One Gauss-Newton step from a lag that is right to a fraction of a sample, and the mismatch left after it.
+    /// </summary>
     private static (double Lag, double Mismatch) Align(ReadOnlySpan<float> model, float[] signal, double lag)
     {
         const double Nudge = 0.125;
-        float[] error = SincKernel.Interpolator.Read(signal, lag, model.Length), slope = SincKernel.Interpolator.Read(signal, lag + Nudge, model.Length);
+        var error = SincKernel.Interpolator.Read(signal, lag, model.Length);
+        var slope = SincKernel.Interpolator.Read(signal, lag + Nudge, model.Length);
         Vectors.AddScaled(slope, SincKernel.Interpolator.Read(signal, lag - Nudge, model.Length), -1);
         var power = Vectors.Energy(model) + Vectors.Energy(error);
         Vectors.AddScaled(error, model, -1);
@@ -184,9 +257,16 @@ internal sealed class ArtifactProbe(EegRecording recording)
 
     private int Excitations(float[] signal, double slice, double volume)
     {
-        var energies = Vectors.Table(Math.Max(1, Numbers.Round(volume / slice)), k =>
-            Vectors.Energy(signal.AsSpan(Math.Min(signal.Length, (int)(k * slice * Rate))..Math.Min(signal.Length, (int)(Math.Min(volume, (k + 1) * slice) * Rate)))));
-        var typical = Stats.Quantile(energies, 0.9);
+        double Energy(int k)
+        {
+            var from = Math.Min(signal.Length, (int)(k * slice * Rate));
+            var to = Math.Min(signal.Length, (int)(Math.Min(volume, (k + 1) * slice) * Rate));
+            return Vectors.Energy(signal.AsSpan(from..to));
+        }
+
+        const double WholeSliceQuantile = 0.9;
+        var energies = Vectors.Table(Math.Max(1, Numbers.Round(volume / slice)), Energy);
+        var typical = Stats.Quantile(energies, WholeSliceQuantile);
 
         // A trigger that falls inside the first slice cuts it in two, so energy is counted, not pieces.
         return Math.Max(1, Numbers.Round(energies.Sum() / energies.Where(energy => energy >= typical / 2).Average()));
@@ -196,7 +276,9 @@ internal sealed class ArtifactProbe(EegRecording recording)
     private float[] Read(double start, double seconds)
     {
         var change = new float[recording.SamplesIn(seconds)];
-        int first = recording.IndexOf(start), from = Math.Max(0, first), to = (int)Math.Min(recording.SampleCount, (long)first + change.Length);
+        var first = recording.IndexOf(start);
+        var from = Math.Max(0, first);
+        var to = (int)Math.Min(recording.SampleCount, (long)first + change.Length);
         if (to > from)
         {
             var samples = new float[to - from];
@@ -214,7 +296,8 @@ internal sealed class ArtifactProbe(EegRecording recording)
         var energies = new double[recording.Channels.Count];
         for (var glimpse = 0; glimpse < Glimpses; glimpse++)
         {
-            foreach (var (index, row) in recording.Samples.Rows((int)((long)glimpse * (recording.SampleCount - length) / Glimpses), length).Index())
+            var start = (int)((long)glimpse * (recording.SampleCount - length) / Glimpses);
+            foreach (var (index, row) in recording.Samples.Rows(start, length).Index())
             {
                 energies[index] += recording.Channels[index].IsElectrode ? Vectors.Energy(Vectors.Difference(row)) : 0;
             }

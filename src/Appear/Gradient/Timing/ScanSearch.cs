@@ -2,7 +2,14 @@ namespace Appear.Gradient.Timing;
 
 /// <summary>A scan as triggers or the signal show it: its volumes, its slices, or both.</summary>
 /// <param name="SliceBlock">Where slices differ, how many of them make the pattern that repeats.</param>
-internal sealed record Sighting(string Source, TriggerRun? Volumes, TriggerRun? Slices, double? SlicePeriod = null, int? Excitations = null, int SliceBlock = 1)
+internal sealed record Sighting(
+    string Source,
+    TriggerRun? Volumes,
+    TriggerRun? Slices,
+    double? SlicePeriod = null,
+    int? Excitations = null,
+    int SliceBlock = 1
+)
 {
     public TriggerRun Run => Volumes ?? Slices!;
 }
@@ -13,7 +20,20 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     public const string SignalSource = "signal";
 
     /// <summary>Without spaces, the likeliest first.</summary>
-    private static readonly string[] TriggerNames = ["SCANSTART", "R128", "S128", "V1", "T1", "TREV", "VOLUME", "TR", "SLICE", "S", "128"];
+    private static readonly string[] TriggerNames =
+    [
+        "SCANSTART",
+        "R128",
+        "S128",
+        "V1",
+        "T1",
+        "TREV",
+        "VOLUME",
+        "TR",
+        "SLICE",
+        "S",
+        "128",
+    ];
 
     /// <summary>Regular, but not from the scanner.</summary>
     private static readonly string[] OtherTypes = ["SyncStatus", Marker.SegmentType, Marker.BeatType, Marker.BadType];
@@ -24,7 +44,17 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     /// <summary>The signal repeats with a period if less than this share of its power differs one period on.</summary>
     public const double RepeatingMismatch = 0.2;
 
-    private const double SameOnsetSeconds = 0.05, ShortestScanSeconds = 1;
+    private const double SameOnsetSeconds = 0.05;
+    private const double ShortestScanSeconds = 1;
+
+    /// <summary>A marker of an unknown name must come with this share of the volumes to be their trigger.</summary>
+    private const double LeastMarkedShare = 0.8;
+
+    /// <summary>
+    /// Slice triggers may stray by this many samples, or this many SDs of their steps, without showing a gap.
+    /// </summary>
+    private const double GapSamples = 2.5;
+    private const double GapSds = 5;
 
     public static bool IsSame(double a, double b) => Math.Abs(a - b) <= SamePeriodShare * b;
 
@@ -40,7 +70,8 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
         }
 
         var heard = FromSignal();
-        return heard.Count == 0 || (marked.Count > 0 && marked.TrueForAll(scan => heard.Exists(other => Agree(scan, other)))) ? marked : heard;
+        var areConfirmed = marked.Count > 0 && marked.TrueForAll(scan => heard.Exists(other => Agree(scan, other)));
+        return heard.Count == 0 || areConfirmed ? marked : heard;
     }
 
     /// <summary>The names of all markers that come regularly, for a user to choose from.</summary>
@@ -49,19 +80,42 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     private static bool Overlap(Sighting a, Sighting b) => a.Run.First < b.Run.End && b.Run.First < a.Run.End;
 
     /// <summary>Whether triggers fit what was heard, even if they jitter or mark only some of the slices.</summary>
-    private static bool Agree(Sighting marked, Sighting heard) =>
-        Overlap(marked, heard) && marked.Run.Period / heard.Run.Period is var ratio && (IsSame(ratio, Math.Round(ratio)) || IsSame(marked.Run.Period, heard.SlicePeriod ?? 0));
+    private static bool Agree(Sighting marked, Sighting heard)
+    {
+        var ratio = marked.Run.Period / heard.Run.Period;
+        var fitsPeriod = IsSame(ratio, Math.Round(ratio)) || IsSame(marked.Run.Period, heard.SlicePeriod ?? 0);
+        return Overlap(marked, heard) && fitsPeriod;
+    }
 
-    private bool Repeats(Sighting scan) =>
-        Enumerable.Range(1, 3).Any(quarter => probe.Mismatch(scan.Run.First + (Math.Floor(quarter / 4.0 * (scan.Run.Count - 1)) * scan.Run.Period), scan.Run.Period) < RepeatingMismatch);
+    /// <summary>
+    /// Whether the signal repeats with the triggers, at a quarter, half or three quarters of the scan.
+    /// </summary>
+    private bool Repeats(Sighting scan)
+    {
+        var run = scan.Run;
+        double OnsetAt(int quarter) => run.First + (Math.Floor(quarter / 4.0 * (run.Count - 1)) * run.Period);
+        return Enumerable.Range(1, 3).Any(quarter => probe.Mismatch(OnsetAt(quarter), run.Period) < RepeatingMismatch);
+    }
 
-    private List<Sighting> Trains(Func<Marker, bool> wanted) =>
-    [
-        .. recording.Markers.Where(marker => marker.Time >= from && marker.Time < to)
-            .GroupBy(marker => marker.Label).Where(group => group.Count() > 1 && wanted(group.First()) && !OtherTypes.Contains(group.First().Type))
-            .OrderBy(group => (uint)Array.IndexOf(TriggerNames, Marker.Squeezed(group.First().Description)))
-            .SelectMany(group => Runs(group.Key, TriggerRun.Undoubled([.. group.Select(marker => marker.Time).Order()]))),
-    ];
+    private List<Sighting> Trains(Func<Marker, bool> wanted)
+    {
+        // Unsigned, so that unknown names come last.
+        static uint Rank(Marker marker) => (uint)Array.IndexOf(TriggerNames, Marker.Squeezed(marker.Description));
+
+        var groups = recording
+            .Markers.Where(marker => marker.Time >= from && marker.Time < to)
+            .GroupBy(marker => marker.Label)
+            .Where(group => group.Count() > 1 && wanted(group.First()) && !OtherTypes.Contains(group.First().Type))
+            .OrderBy(group => Rank(group.First()));
+        var trains = new List<Sighting>();
+        foreach (var group in groups)
+        {
+            var times = TriggerRun.Undoubled([.. group.Select(marker => marker.Time).Order()]);
+            trains.AddRange(Runs(group.Key, times));
+        }
+
+        return trains;
+    }
 
     /// <summary>Volume triggers lead, and slice triggers beside them add the slices.</summary>
     private List<Sighting> FromTriggers(List<Sighting> trains)
@@ -69,22 +123,34 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
         var scans = new List<Sighting>();
         foreach (var train in trains.OrderBy(train => train.Volumes is null))
         {
-            var index = scans.FindIndex(scan => Overlap(scan, train) && (scan.Source != train.Source || scan.Run.End > train.Run.First + train.Run.Period));
+            bool IsSameScan(Sighting scan) =>
+                Overlap(scan, train)
+                && (scan.Source != train.Source || scan.Run.End > train.Run.First + train.Run.Period);
+            var index = scans.FindIndex(IsSameScan);
             if (index < 0)
             {
                 scans.Add(train);
+                continue;
             }
-            else if (train.Volumes is null || IsSame(train.Run.Period, scans[index].Run.Period))
+
+            var known = scans[index];
+            if (train.Volumes is null || IsSame(train.Run.Period, known.Run.Period))
             {
-                var slices = train.Excitations ?? (train.Volumes is null ? Numbers.Round(scans[index].Run.Period / train.Run.Period) : null);
-                scans[index] = scans[index] with { SlicePeriod = scans[index].SlicePeriod ?? train.SlicePeriod, Excitations = scans[index].Excitations ?? slices };
+                int? perVolume = train.Volumes is null ? Numbers.Round(known.Run.Period / train.Run.Period) : null;
+                scans[index] = known with
+                {
+                    SlicePeriod = known.SlicePeriod ?? train.SlicePeriod,
+                    Excitations = known.Excitations ?? train.Excitations ?? perVolume,
+                };
             }
-            else if (Repeats(train) == Repeats(scans[index]))
+            else if (Repeats(train) == Repeats(known))
             {
                 throw new AppearException(
                     ErrorId.ScanTimingAmbiguous,
-                    Invariant($"{scans[index].Source} comes every {scans[index].Run.Period:0.###} s and {train.Source} every {train.Run.Period:0.###} s."),
-                    "Name the scanner's with -Trigger.");
+                    Invariant($"{known.Source} comes every {known.Run.Period:0.###} s and {train.Source} every ")
+                        + Invariant($"{train.Run.Period:0.###} s."),
+                    "Name the scanner's with -Trigger."
+                );
             }
             else if (Repeats(train))
             {
@@ -102,29 +168,51 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
             return [];
         }
 
-        var gapped = TriggerRun.TypicalInterval(times) <= ArtifactProbe.LongestSliceSeconds ? SlicesWithGaps(source, times) : [];
-        double[] rest = [.. times.Where(time => !gapped.Exists(scan => time > scan.Run.First - scan.SlicePeriod && time < scan.Run.End))];
-        return gapped.Concat(TriggerRun.Find(rest, probe.RanBetween).Select(run =>
-            run.Period > ArtifactProbe.LongestSliceSeconds ? new Sighting(source, run, null) : new(source, null, run, run.Period)));
+        var areSlices = TriggerRun.TypicalInterval(times) <= ArtifactProbe.LongestSliceSeconds;
+        var gapped = areSlices ? SlicesWithGaps(source, times) : [];
+        bool IsExplained(double time) =>
+            gapped.Exists(scan => time > scan.Run.First - scan.SlicePeriod && time < scan.Run.End);
+        Sighting Seen(TriggerRun run) =>
+            run.Period > ArtifactProbe.LongestSliceSeconds
+                ? new(source, run, null)
+                : new(source, null, run, run.Period);
+
+        double[] rest = [.. times.Where(time => !IsExplained(time))];
+        return gapped.Concat(TriggerRun.Find(rest, probe.RanBetween).Select(Seen));
     }
 
-    /// <summary>A regular gap among slice triggers starts a volume. A lost trigger leaves a gap too, of whole slices.</summary>
+    /// <summary>
+    /// A regular gap among slice triggers starts a volume. A lost trigger leaves a gap too, of whole slices.
+    /// </summary>
     private List<Sighting> SlicesWithGaps(string source, double[] times)
     {
         const int LeastSlices = 3;
         const double LongestGapSeconds = 10;
         var steps = Stats.Steps(times);
-        var tolerance = Math.Max(2.5 / recording.SampleRate, 5 * Stats.RobustSd(steps));
+        var tolerance = Math.Max(GapSamples / recording.SampleRate, GapSds * Stats.RobustSd(steps));
         var slice = TriggerRun.TypicalInterval(times, tolerance);
-        foreach (var isGap in new Func<double, bool>[] { step => Math.Abs(step - (Math.Round(step / slice) * slice)) > tolerance, _ => true })
+        bool IsWholeSlices(double step) => Math.Abs(step - (Math.Round(step / slice) * slice)) <= tolerance;
+        bool IsVolumes(TriggerRun run) =>
+            run.Period >= LeastSlices * slice && run.Period <= LongestGapSeconds && run.Count >= LeastSlices;
+        Sighting WithSlices(TriggerRun run)
         {
-            double[] starts = [times[0], .. times.Skip(1).Where((_, i) => steps[i] > slice + tolerance && (steps[i] > LongestGapSeconds || isGap(steps[i])))];
-            var scans = TriggerRun.Find(starts, probe.RanBetween, slice / 2).Where(run => run.Period >= LeastSlices * slice && run.Period <= LongestGapSeconds && run.Count >= LeastSlices).Select(run =>
-            {
-                var spans = times.Where(time => time > run.First - (slice / 2) && time < run.End - (slice / 2))
-                    .GroupBy(time => Math.Floor((time - run.First + (slice / 2)) / run.Period)).Select(volume => volume.Max() - volume.Min());
-                return new Sighting(source, run, null, slice, Numbers.Round(Stats.Median(spans) / slice) + 1);
-            }).ToList();
+            var spans = times
+                .Where(time => time > run.First - (slice / 2) && time < run.End - (slice / 2))
+                .GroupBy(time => Math.Floor((time - run.First + (slice / 2)) / run.Period))
+                .Select(volume => volume.Max() - volume.Min());
+            return new(source, run, null, slice, Numbers.Round(Stats.Median(spans) / slice) + 1);
+        }
+
+        foreach (var mayBeWholeSlices in new[] { false, true })
+        {
+            bool IsGap(double step) =>
+                step > slice + tolerance && (mayBeWholeSlices || step > LongestGapSeconds || !IsWholeSlices(step));
+            double[] starts = [times[0], .. times.Skip(1).Where((_, i) => IsGap(steps[i]))];
+            var scans = TriggerRun
+                .Find(starts, probe.RanBetween, slice / 2)
+                .Where(IsVolumes)
+                .Select(WithSlices)
+                .ToList();
             if (scans.Sum(scan => scan.Run.Count * scan.Excitations) > times.Length / 2)
             {
                 return scans;
@@ -137,26 +225,54 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     private List<Sighting> FromSignal()
     {
         var scans = new List<Sighting>();
-        foreach (var (start, end) in probe.LoudStretches(from, to).Where(stretch => stretch.To - stretch.From >= ShortestScanSeconds))
+        foreach (var (start, end) in probe.LoudStretches(from, to))
         {
-            if (probe.RhythmOf(start, end) is not { } rhythm || probe.Mismatch(start, rhythm.Repeat) > RepeatingMismatch && probe.Mismatch((start + end) / 2, rhythm.Repeat) > RepeatingMismatch)
+            if (end - start >= ShortestScanSeconds && Heard(start, end) is { } heard)
             {
-                continue;
+                scans.Add(TriggerOf(heard) ?? heard);
             }
-
-            // The stretch ends on the bin in which the last slice falls silent.
-            var repeat = probe.Sharpened(rhythm.Repeat, start, end);
-            var period = rhythm.HasGap ? repeat : repeat / rhythm.Excitations;
-            var run = new TriggerRun(start, period, Math.Max(1, (int)Math.Ceiling((end - start - ((rhythm.Slice ?? SameOnsetSeconds) / 2)) / period)), []);
-            var heard = rhythm.HasGap
-                ? new Sighting(SignalSource, run, null, rhythm.Slice, rhythm.Slice is null ? null : rhythm.Excitations)
-                : new(SignalSource, null, run, period, SliceBlock: rhythm.Excitations);
-
-            // A marker under any name is the trigger if it keeps the artifact's own time.
-            scans.Add(Trains(_ => true).Find(train => IsSame(train.Run.Period, period) && train.Run.Count >= 0.8 * run.Count && Overlap(train, heard)
-                && Math.Abs(Math.IEEERemainder(train.Run.First - start, period)) < SameOnsetSeconds) ?? heard);
         }
 
         return scans;
+    }
+
+    /// <summary>The scan in a loud stretch; null if the stretch does not repeat.</summary>
+    private Sighting? Heard(double start, double end)
+    {
+        if (probe.RhythmOf(start, end) is not { } rhythm)
+        {
+            return null;
+        }
+
+        bool DiffersAt(double time) => probe.Mismatch(time, rhythm.Repeat) > RepeatingMismatch;
+        if (DiffersAt(start) && DiffersAt((start + end) / 2))
+        {
+            return null;
+        }
+
+        var repeat = probe.Sharpened(rhythm.Repeat, start, end);
+        var period = rhythm.HasGap ? repeat : repeat / rhythm.Excitations;
+
+        // The stretch ends on the bin in which the last slice falls silent.
+        var seconds = end - start - ((rhythm.Slice ?? SameOnsetSeconds) / 2);
+        var run = new TriggerRun(start, period, Math.Max(1, (int)Math.Ceiling(seconds / period)), []);
+        if (!rhythm.HasGap)
+        {
+            return new(SignalSource, null, run, period, SliceBlock: rhythm.Excitations);
+        }
+
+        return new(SignalSource, run, null, rhythm.Slice, rhythm.Slice is null ? null : rhythm.Excitations);
+    }
+
+    /// <summary>A marker under any name is the trigger if it keeps the artifact's own time.</summary>
+    private Sighting? TriggerOf(Sighting heard)
+    {
+        var run = heard.Run;
+        bool KeepsTime(Sighting train) =>
+            IsSame(train.Run.Period, run.Period)
+            && train.Run.Count >= LeastMarkedShare * run.Count
+            && Overlap(train, heard)
+            && Math.Abs(Math.IEEERemainder(train.Run.First - run.First, run.Period)) < SameOnsetSeconds;
+        return Trains(_ => true).Find(KeepsTime);
     }
 }

@@ -16,6 +16,10 @@ internal abstract record ScanStage(string StepName) : Stage(StepName)
         Require.Between(nameof(RepetitionTime), RepetitionTime, 0.05, 60);
         Require.Between(nameof(SlicesPerVolume), SlicesPerVolume, 1, 1000);
         Require.Between(nameof(MultibandFactor), MultibandFactor, 1, 32);
-        Require.That((SlicesPerVolume % MultibandFactor ?? 0) == 0, Invariant($"{SlicesPerVolume} slices do not divide by a multiband factor of {MultibandFactor}."), "Check both.");
+        Require.That(
+            SlicesPerVolume % MultibandFactor is null or 0,
+            Invariant($"{SlicesPerVolume} slices do not divide by a multiband factor of {MultibandFactor}."),
+            "Check both."
+        );
     }
 }

@@ -6,7 +6,8 @@ namespace Appear.Gradient.Timing;
 internal sealed record TriggerRun(double First, double Period, int Count, double[] Seen)
 {
     /// <summary>A trigger may lie this far from its place, but never more than the share of a period.</summary>
-    private const double ToleranceSeconds = 0.04, ToleranceShare = 0.25;
+    private const double ToleranceSeconds = 0.04;
+    private const double ToleranceShare = 0.25;
 
     /// <summary>Triggers missing for longer than this mean that the scanner stopped.</summary>
     private const double LongestLossSeconds = 30;
@@ -16,17 +17,22 @@ internal sealed record TriggerRun(double First, double Period, int Count, double
 
     public double End => First + (Count * Period);
 
-    public double Jitter => Seen.Select(time => Math.Abs(time - First - (Math.Round((time - First) / Period) * Period))).DefaultIfEmpty().Max();
+    public double Jitter => Seen.Select(OffLine).DefaultIfEmpty().Max();
 
     /// <summary>Drops the second of any doubled trigger.</summary>
     public static double[] Undoubled(double[] times)
     {
         // Above the median, because every trigger may be doubled.
-        var typical = Stats.Quantile(Stats.Steps(times), 0.7);
+        const double TypicalQuantile = 0.7;
+        var typical = Stats.Quantile(Stats.Steps(times), TypicalQuantile);
+        var leastStep = Math.Min(typical, LongestLossSeconds) * ToleranceShare;
         var kept = new List<double>();
-        foreach (var time in times.Where(time => kept.Count == 0 || time - kept[^1] > Math.Min(typical, LongestLossSeconds) * ToleranceShare))
+        foreach (var time in times)
         {
-            kept.Add(time);
+            if (kept.Count == 0 || time - kept[^1] > leastStep)
+            {
+                kept.Add(time);
+            }
         }
 
         return [.. kept];
@@ -42,23 +48,39 @@ internal sealed record TriggerRun(double First, double Period, int Count, double
 
     /// <summary>Splits triggers into runs, passing over strays. None if they are not mostly regular.</summary>
     /// <param name="ranBetween">Whether the scanner kept running between two triggers with a given period.</param>
-    public static List<TriggerRun> Find(double[] times, Func<double, double, double, bool> ranBetween, double tolerance = ToleranceSeconds)
+    public static List<TriggerRun> Find(
+        double[] times,
+        Func<double, double, double, bool> ranBetween,
+        double tolerance = ToleranceSeconds
+    )
     {
         const int Lookahead = 60;
+        const int ShortLookahead = 4;
         var runs = new List<TriggerRun>();
-        for (var next = 0; next <= times.Length - LeastTriggers;)
+        for (var next = 0; next <= times.Length - LeastTriggers; )
         {
             // Each run has a period of its own, since a file may hold different sequences.
-            var period = TypicalInterval(times[next..Math.Min(times.Length, next + Lookahead)], tolerance);
-            var (run, last) = Follow(times, next, period, Math.Min(tolerance, ToleranceShare * period), ranBetween);
-            if (run is null)
+            (TriggerRun? Run, int Last) FollowBy(int lookahead)
             {
-                period = TypicalInterval(times[next..Math.Min(times.Length, next + 4)], tolerance);
-                (run, last) = Follow(times, next, period, Math.Min(tolerance, ToleranceShare * period), ranBetween);
+                var period = TypicalInterval(times[next..Math.Min(times.Length, next + lookahead)], tolerance);
+                return Follow(times, next, period, Math.Min(tolerance, ToleranceShare * period), ranBetween);
             }
 
-            runs.AddRange(run is null ? [] : [run]);
-            next = run is null ? next + 1 : last + 1;
+            var (run, last) = FollowBy(Lookahead);
+            if (run is null)
+            {
+                (run, last) = FollowBy(ShortLookahead);
+            }
+
+            if (run is null)
+            {
+                next++;
+            }
+            else
+            {
+                runs.Add(run);
+                next = last + 1;
+            }
         }
 
         return runs.Sum(run => run.Seen.Length) >= LeastSeenShare * times.Length ? runs : [];
@@ -68,27 +90,54 @@ internal sealed record TriggerRun(double First, double Period, int Count, double
     public TriggerRun OnSamples(double sampleRate)
     {
         var samples = Math.Round(Period * sampleRate);
+        var driftSamples = Math.Abs((Period * sampleRate) - samples) * Count;
+        if (driftSamples >= 0.5)
+        {
+            return this;
+        }
+
+        // A first trigger midway between two samples goes to the earlier.
+        const double TieSamples = 0.01;
         var middle = First + ((Count - 1) * Period / 2);
-        return Math.Abs((Period * sampleRate) - samples) * Count < 0.5
-            ? this with { Period = samples / sampleRate, First = Math.Round((middle * sampleRate) - ((Count - 1) * samples / 2) - 0.01) / sampleRate }
-            : this;
+        var first = Math.Round((middle * sampleRate) - ((Count - 1) * samples / 2) - TieSamples);
+        return this with { Period = samples / sampleRate, First = first / sampleRate };
     }
 
     /// <summary>Every n-th event, fitted anew to those triggers alone.</summary>
     public TriggerRun Every(int n)
     {
-        var own = Seen.Select(time => (Index: Math.Round((time - First) / Period) / n, Time: time)).Where(item => double.IsInteger(item.Index)).ToList();
+        var own = Seen.Select(time => (Index: Math.Round((time - First) / Period) / n, Time: time))
+            .Where(item => double.IsInteger(item.Index))
+            .ToList();
         var count = (Count + n - 1) / n;
-        return own.Count >= Math.Max(LeastTriggers, count / 2) ? Fit(own) with { Count = count } : new(First, Period * n, count, []);
+        return own.Count >= Math.Max(LeastTriggers, count / 2)
+            ? Fit(own) with
+            {
+                Count = count,
+            }
+            : new(First, Period * n, count, []);
     }
 
-    private static (TriggerRun? Run, int Last) Follow(double[] times, int first, double period, double tolerance, Func<double, double, double, bool> ranBetween)
+    private double OffLine(double time) => Math.Abs(time - First - (Math.Round((time - First) / Period) * Period));
+
+    private static (TriggerRun? Run, int Last) Follow(
+        double[] times,
+        int first,
+        double period,
+        double tolerance,
+        Func<double, double, double, bool> ranBetween
+    )
     {
         const int MostStrays = 3;
         List<(double Index, double Time)> seen = [(0, times[first])];
         var last = first;
-        for (var i = first + 1; i < times.Length && i - last <= MostStrays + 1 && times[i] - times[last] <= LongestLossSeconds; i++)
+        for (var i = first + 1; i < times.Length && i - last <= MostStrays + 1; i++)
         {
+            if (times[i] - times[last] > LongestLossSeconds)
+            {
+                break;
+            }
+
             var steps = Math.Round((times[i] - times[last]) / period);
             if (steps < 1 || Math.Abs(times[i] - times[last] - (steps * period)) > tolerance)
             {
@@ -104,14 +153,18 @@ internal sealed record TriggerRun(double First, double Period, int Count, double
             last = i;
         }
 
-        var isRun = seen.Count >= Math.Min(times.Length, LeastTriggers + 1) && seen.Count >= LeastSeenShare * Math.Max(seen[^1].Index + 1, last - first + 1);
+        var expected = Math.Max(seen[^1].Index + 1, last - first + 1);
+        var isRun = seen.Count >= Math.Min(times.Length, LeastTriggers + 1) && seen.Count >= LeastSeenShare * expected;
         return (isRun ? Fit(seen) : null, last);
     }
 
     private static TriggerRun Fit(List<(double Index, double Time)> seen)
     {
-        double index = seen.Average(item => item.Index), time = seen.Average(item => item.Time);
-        var period = seen.Sum(item => (item.Index - index) * (item.Time - time)) / seen.Sum(item => (item.Index - index) * (item.Index - index));
+        var index = seen.Average(item => item.Index);
+        var time = seen.Average(item => item.Time);
+        var covariance = seen.Sum(item => (item.Index - index) * (item.Time - time));
+        var variance = seen.Sum(item => (item.Index - index) * (item.Index - index));
+        var period = covariance / variance;
         return new(time - (index * period), period, (int)seen[^1].Index + 1, [.. seen.Select(item => item.Time)]);
     }
 }

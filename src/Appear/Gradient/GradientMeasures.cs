@@ -1,0 +1,108 @@
+namespace Appear.Gradient;
+
+/// <summary>Measures of the signal before and after the gradient artifact is subtracted.</summary>
+internal sealed class GradientMeasures(EegRecording raw, Decimator decimator, double rate)
+{
+    /// <summary>
+    /// Subtraction that takes off less than this, above the EEG's own bands, has missed the artifact.
+    /// </summary>
+    public const double LeastDropDecibels = 10;
+
+    /// <summary>How long the scanner rings after a scan.</summary>
+    private const double RingingSeconds = 0.25;
+
+    private const double LongestSilenceKeptSeconds = 30;
+
+    /// <summary>Above most of the EEG and the BCG, and below the resampler's edge.</summary>
+    private static readonly (double Low, double High) ArtifactBand = (15, 100);
+
+    /// <summary>
+    /// How much power the subtraction took off in the artifact's band; null for a run too short to tell.
+    /// </summary>
+    public static double? DropDecibels(EegRecording recording)
+    {
+        var before = recording.SnapshotAt(Snapshot.Raw)?.Spectrum;
+        var after = recording.GradientSummary?.Subtracted;
+        if (before is null || after is null)
+        {
+            return null;
+        }
+
+        return Stats.Decibels(Stats.Ratio(before.Power(ArtifactBand), after.Power(ArtifactBand)));
+    }
+
+    /// <summary>The RMS change from sample to sample in each volume.</summary>
+    public static double[] Residue(EegRecording result)
+    {
+        var eeg = result.EegChannels.Length > 0 ? result.EegChannels : [0];
+        var rows = result.Samples.Rows().At(eeg);
+        var scan = result.Scan!;
+        double Power(float[] row, double onset)
+        {
+            var from = Math.Clamp(result.IndexOf(onset), 0, result.SampleCount - 1);
+            var to = Math.Clamp(result.IndexOf(onset + scan.Period), from + 1, result.SampleCount);
+            return Vectors.Energy(Vectors.Difference(row.AsSpan(from..to))) / (to - from);
+        }
+
+        return Work.Map(scan.Onsets.Count, volume => Math.Sqrt(rows.Average(row => Power(row, scan.Onsets[volume]))));
+    }
+
+    /// <summary>
+    /// Medians over frequencies and channels, because a short silent stretch may hold a burst of muscle or a mains
+    /// line.
+    /// </summary>
+    public static double? ExcessDecibels(Spectrum[]? scanning, Spectrum[]? silent)
+    {
+        if (scanning is null || silent is null)
+        {
+            return null;
+        }
+
+        static double Level(Spectrum spectrum) =>
+            Stats.Decibels(Stats.Median(spectrum.In(ArtifactBand.Low, ArtifactBand.High)));
+        return Stats.Median(scanning.Zip(silent, (on, off) => Level(on) - Level(off)));
+    }
+
+    /// <summary>
+    /// From the longer of the silences before and after the scan; null if that is shorter than a window.
+    /// </summary>
+    public Spectrum[]? ScannerOffSpectra(VolumeEpochs epochs)
+    {
+        (double From, double To)[] sides =
+        [
+            (Math.Max(raw.Start, epochs.Start - LongestSilenceKeptSeconds), epochs.Start - RingingSeconds),
+            (epochs.End + RingingSeconds, Math.Min(raw.End, epochs.End + LongestSilenceKeptSeconds)),
+        ];
+        var (from, to) = sides.MaxBy(side => side.To - side.From);
+        if (to - from <= Snapshot.WindowSeconds || raw.EegChannels.Length == 0)
+        {
+            return null;
+        }
+
+        var rows = Glimpse(from, to);
+        return Snapshot.SpectraOf(rows, rate, [(0, rows[0].Length)]);
+    }
+
+    public Snapshot? RawSnapshot(EegRecording result)
+    {
+        if (raw.EegChannels.Length == 0)
+        {
+            return null;
+        }
+
+        var scan = raw.Scan!;
+        var middle = Math.Round((Math.Max(result.Start, scan.Start) + Math.Min(result.End, scan.End)) / 2);
+        var from = Math.Max(Math.Max(raw.Start, scan.Start), middle - Snapshot.ExcerptSeconds);
+        var to = Math.Min(scan.End, middle + Snapshot.ExcerptSeconds);
+        var samples = new MemorySamples(Glimpse(from, to));
+        var excerpt = new EegRecording(raw.Name, raw.Path, raw.Channels.At(raw.EegChannels), rate, samples);
+        return Snapshot.Of(Snapshot.Raw, excerpt with { Start = from });
+    }
+
+    /// <summary>Some seconds of the raw EEG channels at the output's rate.</summary>
+    private float[][] Glimpse(double from, double to)
+    {
+        var rows = decimator.Run(raw.Samples, raw.IndexOf(from), Math.Min(raw.SampleCount, raw.IndexOf(to)));
+        return new Resampler(decimator.SampleRate, rate).Apply(rows.At(raw.EegChannels));
+    }
+}

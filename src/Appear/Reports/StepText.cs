@@ -1,0 +1,133 @@
+namespace Appear.Reports;
+
+/// <summary>What the methods paragraph says of one step.</summary>
+internal sealed class StepText(HistoryStep step)
+{
+    private bool IsPublished => Value("Method") == nameof(Method.Published);
+
+    private string Band => Value("Band").Replace(", ", " to ", StringComparison.Ordinal);
+
+    /// <summary>Null for a step that a paper need not mention.</summary>
+    public string? Sentence() =>
+        step.Name switch
+        {
+            "Remove-GradientArtifact" => Gradient(),
+            "Invoke-EegFilter" => Filters().TrimStart(),
+            "Find-Heartbeat" => Heartbeats()
+                + If(Raw("RefinedOnBcg") is true, " and retimed on the ballistocardiogram")
+                + ".",
+            "Remove-Bcg" => $"The ballistocardiogram was removed {Bcg()}.",
+            "Find-BadInterval" => BadIntervals(),
+            "Invoke-Ica" => Ica(),
+            "Get-ArtifactComponent" => Labels(),
+            "Set-ArtifactComponent" => "The user then overruled some labels.",
+            "Remove-ArtifactComponent" => Removal(),
+            "Repair-EegChannel" when HasItems("Channel") =>
+                $"{Value("Channel")}: interpolated by spherical splines (Perrin et al. 1989).",
+            "Set-EegReference" => Reference(),
+            "Set-EegSampleRate" => $"The data were resampled to {Value("SampleRate")} Hz.",
+            "Select-Eeg" => "Part of the recording was selected, as the parameters state.",
+            "Get-MotionComponent" => Motion(),
+            _ => null,
+        };
+
+    private static string If(bool holds, string text) => holds ? text : "";
+
+    private object? Raw(string name) => step.Parameters.GetValueOrDefault(name);
+
+    private string Value(string name) => OptionValues.Display(Raw(name));
+
+    private bool HasItems(string name) => Raw(name) is Array { Length: > 0 };
+
+    private string Filters()
+    {
+        var band = If(HasItems("Band"), $" A zero-phase FIR filter passed {Band} Hz.");
+        var stops = $" Zero-phase third-order Butterworth filters, 1 Hz wide, stopped {Value("NotchFrequency")} Hz.";
+        return band + If(HasItems("NotchFrequency"), stops);
+    }
+
+    private string Gradient()
+    {
+        var how = IsPublished
+            ? $"with a moving mean of {Value("TemplateEpochs")} volumes and an optimal basis set (Niazy et al. 2005)"
+            : "by template subtraction (Allen et al. 2000), with volumes aligned below one sample, "
+                + "left out of their own templates, and matched by head position";
+        var cropped = If(Raw("NoCrop") is false, "cropped to the scan and ");
+        var resampled = $"The data were {cropped}resampled to {Value("SampleRate")} Hz.";
+        return $"The gradient artifact was removed {how}. {resampled}{If(Raw("NoFilter") is false, Filters())}";
+    }
+
+    private string Heartbeats() =>
+        Value("Source") switch
+        {
+            nameof(HeartbeatSource.PulseOx) => "Heartbeats were detected in the pulse oximeter's trace",
+            nameof(HeartbeatSource.Ecg) => "Heartbeats were detected in the ECG"
+                + If(IsPublished, " (Niazy et al. 2005)"),
+            nameof(HeartbeatSource.Eeg) when IsPublished =>
+                "Heartbeats were detected in the EEG by multi-scale peak detection (Wong et al. 2018)",
+            nameof(HeartbeatSource.Eeg) => "Heartbeats were detected in the EEG with a matched filter",
+            _ => "Heartbeat times were supplied",
+        };
+
+    private string Bcg()
+    {
+        if (HasItems("ReferenceChannel"))
+        {
+            return $"by lagged regression on {Value("ReferenceChannel")} in {Value("WindowSeconds")} s windows (van "
+                + "der Meer et al. 2016)";
+        }
+
+        if (Raw("Obs") is true)
+        {
+            return $"with an optimal basis set of {Value("ObsComponents")} components (Niazy et al. 2005)";
+        }
+
+        if (IsPublished)
+        {
+            return $"by subtracting the mean of {Value("TemplateBeats")} neighbouring beats (Allen et al. 1998)";
+        }
+
+        return "by subtracting a least-squares mean beat and a Wiener estimate of each beat's departure from it, "
+            + $"in {Value("VariationModes")} patterns";
+    }
+
+    private string BadIntervals() =>
+        $"Stretches more than {Value("ThresholdDecibels")} dB above the run's mean spectrum within {Band} Hz "
+        + $"were marked as bad ({Value("BadSeconds")} s in all).";
+
+    private string Ica()
+    {
+        var with = Raw("IncludeBadIntervals") is true ? "with" : "without";
+        return $"Extended Infomax ICA (Lee et al. 1999; Ablin et al. 2018) gave {Value("ComponentCount")} components, "
+            + $"{with} the bad intervals.";
+    }
+
+    private string Labels() =>
+        IsPublished
+            ? "Components were labelled by the published rules (Wong et al. 2016; Mayeli et al. 2021)."
+            : "Components were labelled by their maps, spectra and locking to the heartbeat.";
+
+    private string Removal()
+    {
+        if (!HasItems("Removed"))
+        {
+            return "No component was removed.";
+        }
+
+        var inPart =
+            $" Of {Value("InPart")} of them only the part that stood above the component's own background was taken.";
+        return $"These components were subtracted: {Value("Removed")}.{If(Raw("InPart") is > 0, inPart)}";
+    }
+
+    private string Reference()
+    {
+        var channels = Raw("Average") is true ? "all good channels" : Value("Reference");
+        return $"The EEG was re-referenced to the mean of {channels}.";
+    }
+
+    private string Motion()
+    {
+        var how = IsPublished ? "by the published rules (Wong et al. 2016)" : "by their share in the run's movements";
+        return $"Components that follow head motion ({Value("Chosen")}) were chosen {how}.";
+    }
+}
