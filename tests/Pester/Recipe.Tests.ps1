@@ -55,11 +55,11 @@ Describe 'Recipes' {
         { Invoke-Appear -Replay altered.json -Destination fourth -ErrorAction Stop } | Should -Throw -ErrorId 'FileChanged,*'
     }
 
-    It 'runs aE-REMCOR with its report, quality and a seed map' {
+    It 'runs aE-REMCOR with its report and, after another stage, its quality and a seed map' {
         $recipe = @{
             FormatVersion = 1
             Steps         = @{ Name = 'Remove-GradientArtifact'; Parameters = @{ Band = 0.1, 40 } }, @{ Name = 'Invoke-Ica'; Parameters = @{ IncludeBadIntervals = $true } }, 'Get-MotionComponent',
-            @{ Name = 'Remove-FmriMotion'; Parameters = @{ Report = $true } }, 'Measure-FmriQuality', @{ Name = 'Get-FmriCorrelationMap'; Parameters = @{ Seed = 30, 12, 6 } }
+            @{ Name = 'Remove-FmriMotion'; Parameters = @{ Report = $true } }, 'Get-ArtifactComponent', 'Measure-FmriQuality', @{ Name = 'Get-FmriCorrelationMap'; Parameters = @{ Seed = 30, 12, 6 } }
         }
         $result = Invoke-Appear subj1_EEG.vhdr -Recipe $recipe -Destination fmri -ErrorAction Stop
         $result.Files | Should -Exist

@@ -29,3 +29,24 @@ function Wait-Pwsh([Diagnostics.Process] $Process, [int] $ExitCode = 0) {
     $Process.ExitCode | Should -Be $ExitCode -Because $Process.Errors.Result
     $Process.Output.Result.Trim()
 }
+
+# One line for each way in which a script can bind to a cmdlet. A parameter that is mandatory says so last.
+function Get-CmdletSurface {
+    foreach ($command in Get-Command -Module Appear | Sort-Object Name) {
+        $command.Name
+        $own = $command.Parameters.Values | Where-Object Name -NotIn ([Management.Automation.Cmdlet]::CommonParameters) | Sort-Object Name
+        foreach ($parameter in $own) {
+            foreach ($name in @($parameter.Name) + $parameter.Aliases) {
+                "$($command.Name) -$name [$($parameter.ParameterType.FullName)]"
+            }
+
+            $prefix = "$($command.Name) -$($parameter.Name)"
+            foreach ($set in $parameter.ParameterSets.GetEnumerator()) {
+                if ($set.Value.Position -ge 0) { "$prefix at $($set.Value.Position) in $($set.Key)" }
+                if ($set.Value.ValueFromPipeline) { "$prefix from the pipeline in $($set.Key)" }
+                if ($set.Value.ValueFromPipelineByPropertyName) { "$prefix by property in $($set.Key)" }
+                if ($set.Value.IsMandatory) { "$prefix in $($set.Key) is mandatory" }
+            }
+        }
+    }
+}
