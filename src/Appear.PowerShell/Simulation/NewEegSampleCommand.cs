@@ -34,6 +34,9 @@ public sealed class NewEegSampleCommand : AppearCmdlet
     public SwitchParameter Fmri { get; set; }
 
     [Parameter]
+    public BrainEvent[]? BrainEvent { get; set; }
+
+    [Parameter]
     public SwitchParameter Force { get; set; }
 
     protected override void ProcessRecord()

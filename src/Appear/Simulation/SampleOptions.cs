@@ -19,6 +19,8 @@ internal sealed record SampleOptions : Options
 
     public bool Fmri { get; init; }
 
+    public BrainEvent[] BrainEvent { get; init; } = [];
+
     internal double SampleRate { get; init; } = 5000;
 
     internal double GapSeconds { get; init; }

@@ -17,6 +17,17 @@ internal sealed class SimulatedRun
         Period = options.RepetitionTime * (1 + options.ClockError);
         Subject = new(options, ScanStart, ScanEnd, ScanEnd + options.TailSeconds);
         Brain = Subject.Brain();
+        var events = new SimulatedEvents(Subject, options, ScanStart, ScanEnd);
+        Events = [.. options.BrainEvent.Distinct().SelectMany(events.Of)];
+        foreach (var (row, planted) in Events.SelectMany(kind => Brain.Zip(kind.Rows)))
+        {
+            Vectors.AddScaled(row, planted, 1);
+        }
+
+        var stimuli = Subject.Stimuli.Select(time => new Marker("Stimulus", "S  1", time));
+        var marked = Events.SelectMany(kind =>
+            kind.Times.Select(time => new Marker("Event", kind.Name, time, kind.Seconds))
+        );
         var rows = Vectors.Copy(Brain);
         var draws = new Draws(options.Seed, 6);
         var humHertz = options.MainsHertz + 0.02;
@@ -44,7 +55,7 @@ internal sealed class SimulatedRun
             samples
         )
         {
-            Markers = [.. Subject.Stimuli.Select(time => new Marker("Stimulus", "S  1", time))],
+            Markers = [.. stimuli.Concat(marked).OrderBy(marker => marker.Time)],
         };
     }
 
@@ -64,6 +75,9 @@ internal sealed class SimulatedRun
     public double ScanEnd => ScanStart + (Volumes * Period);
 
     public float[][] Brain { get; }
+
+    /// <summary>The events that were asked for, which are part of <see cref="Brain"/>.</summary>
+    public PlantedEvents[] Events { get; }
 
     /// <summary>What a perfect gradient stage would give, uncropped and unfiltered.</summary>
     public EegRecording WithoutGradient { get; }

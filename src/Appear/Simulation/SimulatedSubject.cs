@@ -181,17 +181,17 @@ internal sealed class SimulatedSubject
     }
 
     /// <summary>One smooth bump from 0 to 1, and nothing outside.</summary>
-    private static double Hump(double phase) => phase is > 0 and < 1 ? Math.Pow(double.SinPi(phase), 2) : 0;
+    public static double Hump(double phase) => phase is > 0 and < 1 ? Math.Pow(double.SinPi(phase), 2) : 0;
 
     private static Func<double, double> Scaled(double size, Func<double, double> wave) => t => size * wave(t);
 
-    private static double[] Referenced(Func<Position, double> potential) =>
+    public static double[] Referenced(Func<Position, double> potential) =>
         [.. Sites[..^1].Select(site => potential(site) - potential(Sites[^1]))];
 
     private static double[] Patch(Position centre, double degrees, double microvolts) =>
         Referenced(site => microvolts * Math.Exp(-0.5 * Math.Pow(site.DegreesTo(centre) / degrees, 2)));
 
-    private static float[][] Mixed(List<(double[] Map, float[] Signal)> sources) =>
+    public static float[][] Mixed(List<(double[] Map, float[] Signal)> sources) =>
         Algebra.Mix(
             Algebra.FromColumns(sources.ConvertAll(source => source.Map)),
             [.. sources.Select(source => source.Signal)]
@@ -237,7 +237,7 @@ internal sealed class SimulatedSubject
     /// <param name="waveOf">
     /// Gives the wave of the event at a time, as a function of the seconds since the wave began.
     /// </param>
-    private float[] Train(double[] times, double delay, double seconds, Func<double, Func<double, double>> waveOf)
+    public float[] Train(double[] times, double delay, double seconds, Func<double, Func<double, double>> waveOf)
     {
         var signal = new float[length];
         foreach (var time in times)

@@ -121,6 +121,33 @@ internal static class Fixtures
         return (Stats.Decibels(power / error), shared / power);
     }
 
+    /// <summary>
+    /// The share of one kind of planted event that is still there: 1 plus the error's slope on the event.
+    /// </summary>
+    public static double Kept(EegRecording recording, SimulatedRun run, string name)
+    {
+        recording = ComponentRemoval.Pending(recording);
+        var band = new ZeroPhaseFilter(250).Pass(1.5, 40);
+        var first = Numbers.Round(recording.Start * 250);
+        var span = first..(first + recording.SampleCount);
+        var still = Vectors.Runs(recording.SampleCount, t =>
+            run.Subject.Movements.All(time => Math.Abs(recording.TimeOf(t) - time) > 1.5)
+        );
+        var planted = run.Events.Single(kind => kind.Name == name).Rows;
+        double shared = 0;
+        double power = 0;
+        foreach (var (found, brain, events) in recording.Samples.Rows().Zip(run.Brain, planted))
+        {
+            var error = band.Apply(found);
+            Vectors.AddScaled(error, band.Apply(brain[span]), -1);
+            var wave = Epochs.Join(band.Apply(events[span]), still);
+            shared += Vectors.Dot(Epochs.Join(error, still), wave);
+            power += Vectors.Energy(wave);
+        }
+
+        return 1 + (shared / power);
+    }
+
     public static AppearException Fails(ErrorId id, Func<object> action, string mentions = "")
     {
         var error = Assert.Throws<AppearException>(action);
