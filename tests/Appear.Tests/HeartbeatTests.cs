@@ -1,3 +1,4 @@
+using Appear.Bcg;
 using Appear.Editing;
 using Appear.Formats.Physio;
 using Appear.Gradient.Timing;
@@ -87,6 +88,87 @@ public class HeartbeatTests
         Fails(ErrorId.HeartbeatsNotFound, () =>
             (bare with { Samples = new MemorySamples(Usual.Brain) }).Then(new HeartbeatFinder())
         );
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void PeriodicDischargesDoNotOverruleACleanEcg(bool isAsked)
+    {
+        var found = Discharging.WithoutGradient.Filtered().Then(new HeartbeatFinder { Ecg = isAsked });
+        Assert.Equal(HeartbeatSource.Ecg, found.Heartbeats.Source);
+        AtLeast(0.995, F1(Discharging, found));
+        Warned(found, "periodic discharges");
+        Assert.DoesNotContain("Eeg", string.Concat(found.History[^1].Warnings), StringComparison.Ordinal);
+        AtLeast(0.97, Kept(found.Then(new BcgRemoval()), Discharging, "Discharge"));
+    }
+
+    [Fact]
+    public void PeriodicDischargesDoNotOverruleAPulseLog()
+    {
+        using var folder = new TempFolder();
+        folder.Write("subj1_ECG.1D", Lines(Discharging.DuringScan(Discharging.Subject.Pulse(), 40)));
+        var found = Beside(Discharging, folder)
+            .Then(new Selection { ExcludeChannel = ["ECG"] }, new HeartbeatFinder { PulseOx = true });
+        AtLeast(0.99, F1(Discharging, found));
+    }
+
+    [Fact]
+    public void TheEegsRhythmIsRefusedWhereTheEcgContradictsIt() =>
+        Fails(
+            ErrorId.HeartbeatsNotFound,
+            () => Discharging.WithoutGradient.Filtered().Then(new HeartbeatFinder { FromEeg = true }),
+            "Use -Ecg"
+        );
+
+    [Fact]
+    public void WithoutASensorDischargesThatStopAreRefusedAndThoseThatLastAreDoubted()
+    {
+        var rows = Vectors.Copy(Discharging.Brain);
+        var names = string.Join(' ', SimulatedSubject.Names);
+        Warned(Recording(250, names, rows).Filtered().Then(new HeartbeatFinder()), "No sensor confirms");
+        foreach (var (row, discharges) in rows.Zip(Discharging.Events[0].Rows))
+        {
+            Vectors.AddScaled(row.AsSpan(24_000), discharges.AsSpan(24_000), -1);
+        }
+
+        Fails(
+            ErrorId.HeartbeatsNotFound,
+            () => Recording(250, names, rows).Filtered().Then(new HeartbeatFinder()),
+            "lasts through only"
+        );
+    }
+
+    [Theory]
+    [InlineData(0.3, 0)]
+    [InlineData(0.5, 0.4)]
+    public void SharpRipplesAndBurstsOfNoiseAreNoBeats(double secondsAfterBeat, double noiseShare)
+    {
+        var ecg = Usual.Subject.Ecg(500);
+        foreach (var (k, beat) in Usual.Subject.Beats.Index().Where(item => item.Index % 3 != 0))
+        {
+            var burst = noiseShare > 0 ? Noise(40, k, 2000 * noiseShare) : Sine(40, 250, 17 + (k % 5), 600);
+            Epochs.Multiply(burst, Welch.Hann(40).ToSingles());
+            Epochs.Put(ecg, burst, (beat + secondsAfterBeat - 0.08) * 250);
+        }
+
+        Close(Usual.Subject.Beats, EcgDetector.Adaptive(new(ecg, 250, 0)), 0.008);
+    }
+
+    [Fact]
+    public void AnIrregularHeartAndBeatsOfASecondShapeAreFollowed()
+    {
+        var beats = new Draws(3, 0).Events(0, 118, 0.7, 0.45);
+        var ecg = Noise(30_000, sd: 15);
+        var narrow = Vectors.Table(30, t => 900 * SimulatedSubject.Hump((t - 9) / 12.0)).ToSingles();
+        var wide = Vectors.Table(30, t => -1500 * SimulatedSubject.Hump((t - 5) / 20.0)).ToSingles();
+        foreach (var (k, beat) in beats.Index())
+        {
+            Epochs.Put(ecg, k % 5 == 0 ? wide : narrow, (beat * 250) - 15);
+        }
+
+        var found = EcgDetector.Adaptive(new(ecg, 250, 0));
+        Close(beats, found, 0.05);
     }
 
     [Fact]
@@ -217,6 +299,9 @@ public class HeartbeatTests
         AtLeast(0, recent.Values.AsSpan().IndexOf(Log("pmu_VE11C_cardiac.tsv").Values));
         Assert.Equal(Log("pmu_VBX_cardiac.tsv").Values, Log("sample_VBX.puls").Values[..5]);
     }
+
+    private static SimulatedRun Discharging =>
+        Simulated(new() { BrainEvent = [BrainEvent.Discharges], BcgScale = 0.15 });
 
     private static double F1(SimulatedRun run, EegRecording found) =>
         BeatSeries.Agreement(

@@ -78,7 +78,8 @@ internal sealed record BcgRemoval() : Stage(Name)
         }
 
         var eeg = input.WorkingRows().At(input.GoodEegChannels);
-        var cycle = new CardiacCycle(input.PositionsOf(input.Heartbeats.Times), input.SampleRate, eeg);
+        var isRWaves = Method == Method.Adaptive && !Obs && input.Heartbeats.Source == HeartbeatSource.Ecg;
+        var cycle = new CardiacCycle(input.PositionsOf(input.Heartbeats.Times), input.SampleRate, eeg, isRWaves);
         log.Infer("BcgDelaySeconds", Math.Round(cycle.PeakLag / input.SampleRate, 3));
         if (Obs)
         {

@@ -10,11 +10,12 @@ internal sealed class CardiacCycle
     private const double EarliestShare = 0.35;
     private const double LongestPeriodSeconds = 2;
 
-    public CardiacCycle(double[] beats, double sampleRate, float[][] eeg)
+    /// <param name="isRWaves">Whether the BCG can only follow the beats, which matters when the heart is fast.</param>
+    public CardiacCycle(double[] beats, double sampleRate, float[][] eeg, bool isRWaves = false)
     {
         SampleRate = sampleRate;
         Period = Math.Min(Stats.Median(Stats.Steps(beats)), LongestPeriodSeconds * sampleRate);
-        var earliest = -(int)(EarliestShare * Math.Min(Period, sampleRate));
+        var earliest = isRWaves ? 0 : -(int)(EarliestShare * Math.Min(Period, sampleRate));
         float[] MeanBeat(int channel)
         {
             var mean = new float[Math.Max(2, (int)Period)];

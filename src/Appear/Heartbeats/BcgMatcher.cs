@@ -31,7 +31,6 @@ internal sealed class BcgMatcher
     /// <summary>
     /// Noise also gives peaks that resemble their own mean, but not in rhythm, nor with this share of the power.
     /// </summary>
-    private const double MostIrregularity = 0.15;
     private const double LeastLockedShare = 0.35;
     private const double UnmistakableLockedShare = 0.7;
 
@@ -44,11 +43,6 @@ internal sealed class BcgMatcher
 
     /// <summary>No mixture is taken to have less than this share of its power off the beats.</summary>
     private const double LeastUnlockedShare = 0.1;
-
-    /// <summary>
-    /// Two intervals that together span less than this many periods are one interval, split by a false beat.
-    /// </summary>
-    private const double SplitPeriods = 1.25;
 
     /// <summary>A missed beat is sought within this share of a period of where it is due.</summary>
     private const double DueSlackShare = 0.15;
@@ -117,7 +111,7 @@ internal sealed class BcgMatcher
             return null;
         }
 
-        var isRhythmic = BeatSeries.Irregularity(beats) <= MostIrregularity;
+        var isRhythmic = BeatSeries.Irregularity(beats) <= Rhythm.MostIrregularity;
         var isUnmistakable = template.LockedShare >= UnmistakableLockedShare;
         return isRhythmic || isUnmistakable ? new(beats, new(template.Mixture, rate, start)) : null;
     }
@@ -125,23 +119,48 @@ internal sealed class BcgMatcher
     /// <summary>
     /// Retimes a source's beats on the BCG, drops its false ones and adds those it missed. Their mean delay stays.
     /// </summary>
-    public double[] Refine(double[] source)
+    public double[] Refine(double[] source, bool isRWaves)
     {
         var beats = source;
+        double delay = 0;
         for (var pass = 0; pass < 2; pass++)
         {
-            var template = beats.Length < BeatSeries.LeastBeats ? null : Learn(beats);
+            var template = Learn(beats, isRWaves && pass == 0);
             if (template is not { LockedShare: >= LeastLockedShare / 2 })
             {
                 return source;
             }
 
-            var lag = pass == 0 ? template.Lag : BeatSeries.Delay(source, beats);
-            beats = Select(template.Score, BeatSeries.Period(beats), [.. source.Select(time => time + lag)]);
+            var lag = pass == 0 ? template.Lag : delay;
+            var period = BeatSeries.Period(beats);
+            beats = Select(template.Score, period, [.. source.Select(time => time + lag)]);
+            if (beats.Length < BeatSeries.LeastBeats)
+            {
+                return source;
+            }
+
+            // With a very steady heart, the beat before would fit as well.
+            delay = BeatSeries.Delay(source, beats, lag - (period / 2), lag + (period / 2));
         }
 
-        var delay = beats.Length < BeatSeries.LeastBeats ? double.NaN : BeatSeries.Delay(source, beats);
-        return double.IsNaN(delay) ? source : [.. beats.Select(time => time - delay)];
+        return [.. beats.Select(time => time - delay)];
+    }
+
+    /// <summary>
+    /// Whether the mean at these beats stands out further than at the same beats played faster or slower.
+    /// </summary>
+    public bool IsLockedTo(double[] beats)
+    {
+        const double OverChance = 2;
+        double[] speeds = [0.87, 0.93, 1.07, 1.13];
+        double LockedShare(double speed)
+        {
+            double[] played = [.. beats.Select(time => beats[0] + ((time - beats[0]) * speed))];
+            var mean = MeanAround(played, 0, Samples(BeatSeries.Period(beats)));
+            return Algebra.Contrast(Algebra.Products(mean), covariance)?.Ratios[0] ?? 0;
+        }
+
+        return beats.Length >= BeatSeries.LeastBeats && LockedShare(1) > OverChance * speeds.Average(LockedShare);
     }
 
     private int Samples(double seconds) => Numbers.Round(seconds * rate);
@@ -239,13 +258,13 @@ internal sealed class BcgMatcher
         return means;
     }
 
-    private Template? Learn(double[] beats)
+    private Template? Learn(double[] beats, bool isRWaves = false)
     {
         var period = BeatSeries.Period(beats);
         var (before, length) = Extent(period);
 
         // The BCG comes after an R wave and about with a pulse, so its peak is sought over one period around that.
-        var earliest = -Samples(Math.Min(EarliestShare * period, BeatSeries.LongestDelaySeconds / 2));
+        var earliest = isRWaves ? 0 : -Samples(Math.Min(EarliestShare * period, BeatSeries.LongestDelaySeconds / 2));
         var cyclePower = Vectors.Power(MeanAround(beats, earliest, Samples(period)));
         var lag = earliest + Peaks.Highest(Vectors.MovingMean(cyclePower, before / 2));
         var mean = MeanAround(beats, lag - before, length);
@@ -282,16 +301,9 @@ internal sealed class BcgMatcher
             return [];
         }
 
-        // A weak peak that splits one usual interval in two is no beat; an ectopic beat is followed by a pause.
-        var periods = BeatSeries.LocalPeriods(beats);
-        for (var i = beats.Count - 2; i >= 1; i--)
-        {
-            var isWeakest = helped[(int)beats[i]] < Math.Min(helped[(int)beats[i - 1]], helped[(int)beats[i + 1]]);
-            if (isWeakest && beats[i + 1] - beats[i - 1] < SplitPeriods * periods[i])
-            {
-                beats.RemoveAt(i);
-            }
-        }
+        bool IsWeakest(double left, double middle, double right) =>
+            helped[(int)middle] < Math.Min(helped[(int)left], helped[(int)right]);
+        beats = BeatSeries.WithoutSplitters(beats, IsWeakest);
 
         var missed = BeatSeries
             .Due(beats)

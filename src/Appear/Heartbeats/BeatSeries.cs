@@ -21,6 +21,9 @@ internal static class BeatSeries
     /// </summary>
     public const double GapRatio = 1.6;
 
+    /// <summary>Two series from one heart share at least this much of their beats. Others stay under a half.</summary>
+    public const double LeastMatch = 0.6;
+
     /// <summary>An interval is judged against this many on each side.</summary>
     private const int NeighbourIntervals = 8;
 
@@ -111,16 +114,9 @@ internal static class BeatSeries
     /// </summary>
     public static int[] Pick(float[] feature, double rate, double share)
     {
-        const double DropoutShare = 0.1;
-        const double SoundQuantile = 0.75;
-        const int NeighbourWindows = 3;
-        var window = (int)(LongestPeriodSeconds * rate);
-        double HighestIn(int i) => feature[Peaks.Highest(feature, i * window, (i + 1) * window)];
-        var highest = Vectors.Table(Math.Max(1, feature.Length / window), HighestIn);
-        var usual = Stats.MovingMedian(highest, NeighbourWindows);
-        var floor = DropoutShare * Stats.Quantile(highest, SoundQuantile);
-        bool IsHigh(int peak) => feature[peak] > share * usual[Math.Min(usual.Length - 1, peak / window)];
-        int[] Apart(double seconds) => [.. Peaks.Find(feature, floor, (int)(seconds * rate)).Where(IsHigh)];
+        var usual = UsualPeaks(feature, rate);
+        int[] Apart(double seconds) =>
+            Array.FindAll(Peaks.Find(feature, 0, (int)(seconds * rate)), peak => feature[peak] > share * usual[peak]);
 
         var peaks = Apart(RefractorySeconds);
         if (peaks.Length < LeastBeats)
@@ -132,7 +128,51 @@ internal static class BeatSeries
         return Apart(Refractory(period));
     }
 
+    /// <summary>
+    /// At each sample, the usual height of the highest peaks around it; in a dropout, a share of the run's.
+    /// </summary>
+    public static float[] UsualPeaks(float[] feature, double rate)
+    {
+        const double DropoutShare = 0.2;
+        const double SoundQuantile = 0.75;
+        const int NeighbourWindows = 3;
+        var window = (int)(LongestPeriodSeconds * rate);
+        double HighestIn(int i) => feature[Peaks.Highest(feature, i * window, (i + 1) * window)];
+        var highest = Vectors.Table(Math.Max(1, feature.Length / window), HighestIn);
+        var usual = Stats.MovingMedian(highest, NeighbourWindows);
+        var floor = DropoutShare * Stats.Quantile(highest, SoundQuantile);
+        return Vectors
+            .Table(feature.Length, t => Math.Max(floor, usual[Math.Min(usual.Length - 1, t / window)]))
+            .ToSingles();
+    }
+
+    /// <summary>
+    /// Drops each doubtful beat that cuts one usual interval in two. An ectopic beat is followed by a pause.
+    /// </summary>
+    /// <param name="isDoubtful">Judges the middle one of three beats.</param>
+    public static List<double> WithoutSplitters(List<double> beats, Func<double, double, double, bool> isDoubtful)
+    {
+        const double SplitPeriods = 1.25;
+        var periods = LocalPeriods(beats);
+        for (var i = beats.Count - 2; i >= 1; i--)
+        {
+            if (
+                beats[i + 1] - beats[i - 1] < SplitPeriods * periods[i]
+                && isDoubtful(beats[i - 1], beats[i], beats[i + 1])
+            )
+            {
+                beats.RemoveAt(i);
+            }
+        }
+
+        return beats;
+    }
+
     public static double Refractory(double period) => Math.Max(RefractorySeconds, RefractoryShare * period);
+
+    /// <summary>Whether most of some beats meet a reference's, once one constant delay is removed.</summary>
+    public static bool IsSameRhythm(double[] beats, double[] reference) =>
+        Match(beats, reference, Delay(beats, reference)) >= LeastMatch;
 
     private static IEnumerable<double> Errors(double[] beats, double[] reference, double delay) =>
         beats

@@ -3,7 +3,7 @@ namespace Appear.Heartbeats;
 /// <summary>Finds R waves, whichever way up the ECG is.</summary>
 internal static class EcgDetector
 {
-    /// <summary>The QRS complex has its power here; the T wave, however tall the magnet makes it, has none.</summary>
+    /// <summary>The QRS complex has its power here; the T wave has little, however tall the magnet makes it.</summary>
     private const double QrsLowHertz = 12;
     private const double QrsHighHertz = 40;
     private const double QrsSeconds = 0.1;
@@ -18,7 +18,8 @@ internal static class EcgDetector
         var band = new ZeroPhaseFilter(ecg.SampleRate).Pass(QrsLowHertz, QrsHighHertz).Apply(ecg.Values);
         var power = Vectors.MovingMean(Vectors.Power(band), (int)(QrsSeconds / 2 * ecg.SampleRate));
         var size = Array.ConvertAll(power, value => MathF.Sqrt(Math.Max(0, value)));
-        return Aligned(ecg, band, BeatSeries.Pick(size, ecg.SampleRate, QrsShare));
+        var beats = new QrsMatcher(ecg).Find(BeatSeries.Pick(size, ecg.SampleRate, QrsShare));
+        return Aligned(ecg, band, OnComplex(beats, band, ecg.SampleRate));
     }
 
     /// <summary>Niazy et al. (2005): Teager energy, Christov's (2004) combined threshold, then corrections.</summary>
@@ -128,6 +129,21 @@ internal static class EcgDetector
         }
 
         return [.. filled.Order()];
+    }
+
+    /// <summary>Moves the beats together to where their mean has most power in the QRS band.</summary>
+    private static int[] OnComplex(int[] beats, float[] band, double rate)
+    {
+        var reach = Numbers.Round(BeatSeries.RefractorySeconds * rate);
+        var sum = new float[(2 * reach) + 1];
+        foreach (var beat in beats)
+        {
+            Epochs.Take(sum, band, beat - reach);
+        }
+
+        var power = Vectors.MovingMean(Vectors.Power(sum), (int)(SmoothingSeconds * rate));
+        var lag = Peaks.Highest(power) - reach;
+        return [.. beats.Select(beat => beat + lag).Where(beat => beat >= 0 && beat < band.Length)];
     }
 
     /// <summary>

@@ -1,5 +1,3 @@
-using Appear.Formats.Physio;
-
 namespace Appear.Heartbeats;
 
 /// <summary>Finds the heartbeats in a pulse log, the ECG or the EEG itself, and checks them against the BCG.</summary>
@@ -8,13 +6,7 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
     /// <summary>Beats that agree less than this with those in the EEG are wrong.</summary>
     public const double LeastAgreement = 0.8;
 
-    private const double SlowestRatePerMinute = 35;
-    private const double FastestRatePerMinute = 140;
-    private const double MostOddIntervalsShare = 0.1;
     private const double RateDisagreementShare = 0.05;
-
-    /// <summary>A sensor of its own is preferred to the EEG when it agrees with it this well.</summary>
-    private const double ConfirmedAgreement = 0.9;
 
     public Method Method { get; init; } = Method.Adaptive;
 
@@ -37,50 +29,39 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
     /// <summary>Beats from elsewhere, taken as they are.</summary>
     public double[]? Time { get; init; }
 
-    private HeartbeatSource[] Asked =>
-        [
-            .. new (HeartbeatSource Source, bool IsAsked)[]
-            {
-                (
-                    HeartbeatSource.PulseOx,
-                    PulseOx || (PulseOxPath ?? PulseOxChannel ?? (object?)PulseOxRate ?? PulseOxStart) is not null
-                ),
-                (HeartbeatSource.Ecg, Ecg || EcgChannel is not null),
-                (HeartbeatSource.Eeg, FromEeg),
-                (HeartbeatSource.Given, Time is not null),
-            }
-                .Where(item => item.IsAsked)
-                .Select(item => item.Source),
-        ];
-
     public override void Validate()
     {
+        var asked = Asked();
         Require.That(
-            Asked.Length <= 1,
-            $"Heartbeats are asked from {string.Join(" and ", Asked)}.",
+            asked.Count <= 1,
+            $"Heartbeats are asked from {string.Join(" and ", asked)}.",
             "Choose one source, or none to take the best."
         );
         Require.Between(nameof(PulseOxRate), PulseOxRate, 10, Require.MaximumSampleRateHertz);
     }
 
-    /// <summary>What is unlike a living heart in a series of beats, if anything is.</summary>
-    internal static string? Implausibility(IReadOnlyList<double> times)
+    /// <summary>What a reader must know about where the beats came from. The verdict repeats it.</summary>
+    internal static IEnumerable<string> Doubts(HeartbeatTrain train)
     {
-        var rate = HeartbeatTrain.RateOf(times);
-        if (rate is < SlowestRatePerMinute or > FastestRatePerMinute)
+        if (train.OtherRhythmRate is { } rate)
         {
-            return Invariant($"A mean heart rate of {rate:0} a minute is implausible.");
+            var other = Invariant($"The EEG holds a rhythm of {rate:0} a minute that is not that of these beats.");
+            yield return train.IsConfirmed || train.Source == HeartbeatSource.Ecg
+                ? $"{other} It may be periodic discharges, and is left in."
+                : $"{other} Either it is periodic discharges, or the beats are wrong: compare both in the report.";
+        }
+        else if (!train.IsConfirmed)
+        {
+            yield return train.Source == HeartbeatSource.Eeg
+                ? "No sensor confirms the beats seen in the EEG. Steady periodic discharges would pass for them: "
+                    + "look at the mean beat in the report."
+                : "The EEG shows no BCG at these beats, so they could not be checked.";
         }
 
-        var odd =
-            Stats
-                .Steps(times)
-                .Zip(BeatSeries.LocalPeriods(times))
-                .Count(pair => pair.First / pair.Second is < 1 / BeatSeries.GapRatio or > BeatSeries.GapRatio)
-            / (times.Count - 1.0);
-        return odd > MostOddIntervalsShare
-            ? Invariant($"The rhythm is implausible: {100 * odd:0}% of the intervals are far from those around them.")
-            : null;
+        if (train.Count > 2 && Rhythm.Implausibility(train.Times) is { } doubt)
+        {
+            yield return doubt;
+        }
     }
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
@@ -90,78 +71,53 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
             input.RequireWorkable();
         }
 
-        var matcher = BcgMatcher.For(input);
-        var inEeg = matcher?.Find();
-        var found = Asked is [var asked] ? [Detect(asked, input, inEeg, log)] : EverySource(input, inEeg, log);
-        var summaries = found.ConvertAll(item => new HeartbeatSourceSummary(
-            item.Source,
-            item.Times.Length,
-            HeartbeatTrain.RateOf(item.Times),
-            Agreement(item.Times, inEeg)
-        ));
-        var (best, reason) = Asked.Length == 1 ? (found[0], "asked for") : Best(found, summaries);
-        if (inEeg is { } seen && !found.Exists(item => item.Source == HeartbeatSource.Eeg))
-        {
-            summaries.Add(new(HeartbeatSource.Eeg, seen.Times.Length, HeartbeatTrain.RateOf(seen.Times), 1));
-        }
+        var witnesses = new BeatWitnesses(input);
+        var sources = new BeatSources(this, input, witnesses, log);
+        var asked = Asked();
+        var found = asked.Count == 1 ? [sources.From(asked[0])] : sources.All();
+        var (best, reason) = asked.Count == 1 ? (found[0], "asked for") : witnesses.Choose(found);
 
-        var isRefined =
-            Method == Method.Adaptive
-            && best.Source is HeartbeatSource.PulseOx or HeartbeatSource.Ecg
-            && inEeg is not null;
-        double[] times =
-        [
-            .. (isRefined ? matcher!.Refine(best.Times) : best.Times).Where(time =>
-                time >= input.Start && time < input.End
-            ),
-        ];
+        // A sound sensor is not pulled towards a rhythm that is not its own.
+        var isOtherRhythm = witnesses.InEeg is not null && !witnesses.IsEegRhythm(best.Times);
+        var isRefined = Method == Method.Adaptive && best.IsSensor && witnesses.IsEegRhythm(best.Times);
+        var times = Array.FindAll(isRefined ? witnesses.Refine(best) : best.Times, time =>
+            time >= input.Start && time < input.End
+        );
         var train = new HeartbeatTrain
         {
             Times = times,
             Source = best.Source,
             Reason = reason,
-            Sources = summaries,
-            BcgAgreement = Agreement(times, inEeg),
+            Sources = Summaries(found, witnesses),
+            BcgAgreement = witnesses.Agreement(times),
             Excerpt = best.Shown is null ? null : Snapshot.ExcerptOf(input, best.Shown),
+            IsConfirmed =
+                best.Source == HeartbeatSource.Eeg ? sources.IsEegVouchedFor() : witnesses.ShowsBcgAt(best.Times),
+            OtherRhythmRate = isOtherRhythm ? HeartbeatTrain.RateOf(witnesses.InEeg!.Times) : null,
         };
         log.Infer("RefinedOnBcg", isRefined);
         Report(train, log);
+
+        var newPaths = best.Paths.Where(path => input.Inputs.All(file => file.Path != path));
         return input with
         {
             Heartbeats = train,
-            Inputs =
-            [
-                .. input.Inputs,
-                .. best
-                    .Paths.Where(path => input.Inputs.All(file => file.Path != path))
-                    .Select(path => new InputFile(path)),
-            ],
+            Inputs = [.. input.Inputs, .. newPaths.Select(path => new InputFile(path))],
         };
     }
 
-    private static double? Agreement(double[] times, DetectedBeats? inEeg) =>
-        inEeg is { } seen ? BeatSeries.Agreement(times, seen.Times) : null;
-
-    private static (Found Best, string Reason) Best(List<Found> found, List<HeartbeatSourceSummary> summaries)
+    private static List<HeartbeatSourceSummary> Summaries(List<SourceBeats> found, BeatWitnesses witnesses)
     {
-        var sensors = found
-            .Zip(summaries)
-            .Where(pair => pair.First.Source != HeartbeatSource.Eeg)
-            .OrderByDescending(pair => pair.Second.BcgAgreement)
-            .ToArray();
-        if (sensors is [({ } sensor, { BcgAgreement: >= ConfirmedAgreement and var agreement }), ..])
+        HeartbeatSourceSummary Summary(HeartbeatSource source, double[] times) =>
+            new(source, times.Length, HeartbeatTrain.RateOf(times), witnesses.Agreement(times));
+
+        var summaries = found.ConvertAll(beats => Summary(beats.Source, beats.Times));
+        if (witnesses.InEeg is not null && !found.Exists(beats => beats.Source == HeartbeatSource.Eeg))
         {
-            return (sensor, Invariant($"it agrees best with the BCG (F1 {agreement:0.000})"));
+            summaries.Add(Summary(HeartbeatSource.Eeg, witnesses.InEeg.Times));
         }
 
-        return
-            found.Find(item => item.Source == HeartbeatSource.Eeg) is { } eeg
-            && summaries.TrueForAll(summary => summary.BcgAgreement is not null)
-            ? (eeg, sensors.Length == 0 ? "no other source is usable" : "no other source agrees well with the BCG")
-            : (
-                found.MinBy(item => BeatSeries.Irregularity(item.Times))!,
-                "the EEG shows no heartbeat to check against, and it has the steadiest rhythm"
-            );
+        return summaries;
     }
 
     private static void Report(HeartbeatTrain train, StepLog log)
@@ -174,171 +130,55 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
             log.Infer($"{source.Source}BeatsPerMinute", Math.Round(source.MeanRate, 2));
         }
 
-        if (
-            train.Sources.Max(source => source.MeanRate)
-            > (1 + RateDisagreementShare) * train.Sources.Min(source => source.MeanRate)
-        )
+        HeartbeatSourceSummary[] hearts =
+        [
+            .. train.Sources.Where(source => source.Source != HeartbeatSource.Eeg || train.OtherRhythmRate is null),
+        ];
+        var fastest = hearts.Select(source => source.MeanRate).DefaultIfEmpty().Max();
+        if (hearts.Any(source => fastest > (1 + RateDisagreementShare) * source.MeanRate))
+        {
+            var rates = hearts.Select(source => Invariant($"{source.Source} {source.MeanRate:0.0}"));
+            log.Warn($"The sources disagree on the heart rate: {string.Join(", ", rates)} a minute.");
+        }
+
+        if (train.OtherRhythmRate is null && train.BcgAgreement < LeastAgreement)
         {
             log.Warn(
-                "The sources disagree on the heart rate: "
-                    + $"{string.Join(", ", train.Sources.Select(source => Invariant($"{source.Source} {source.MeanRate:0.0}")))} a minute."
+                Invariant($"These beats match the BCG only in part (F1 {train.BcgAgreement:0.00}). ")
+                    + "Try Find-Heartbeat without a switch."
             );
         }
 
-        if (train.BcgAgreement < LeastAgreement)
-        {
-            log.Warn(
-                "These beats disagree with the heartbeat seen in the EEG (F1 "
-                    + Invariant($"{train.BcgAgreement:0.00}). Try Find-Heartbeat without a switch.")
-            );
-        }
-
-        if (Implausibility(train.Times) is { } doubt)
+        foreach (var doubt in Doubts(train))
         {
             log.Warn(doubt);
         }
     }
 
-    private static AppearException NotFound(string cause, string remedy) =>
-        new(ErrorId.HeartbeatsNotFound, cause, remedy);
-
-    private static Trace? ChannelTrace(
-        EegRecording input,
-        string? name,
-        ChannelKind kind,
-        string parameter,
-        StepLog log
-    )
+    private List<HeartbeatSource> Asked()
     {
-        var channel = name is null
-            ? input.Channels.FirstOrDefault(channel => channel.Kind == kind)
-            : input.Channels[input.ChannelIndex(name)];
-        if (channel is null)
+        var asked = new List<HeartbeatSource>();
+        object?[] pulseOptions = [PulseOxPath, PulseOxChannel, PulseOxRate, PulseOxStart];
+        if (PulseOx || pulseOptions.Any(option => option is not null))
         {
-            return null;
+            asked.Add(HeartbeatSource.PulseOx);
         }
 
-        log.Infer(parameter, channel.Name);
-        return new(input.GetSamples(channel.Name), input.SampleRate, input.Start);
+        if (Ecg || EcgChannel is not null)
+        {
+            asked.Add(HeartbeatSource.Ecg);
+        }
+
+        if (FromEeg)
+        {
+            asked.Add(HeartbeatSource.Eeg);
+        }
+
+        if (Time is not null)
+        {
+            asked.Add(HeartbeatSource.Given);
+        }
+
+        return asked;
     }
-
-    private List<Found> EverySource(EegRecording input, DetectedBeats? inEeg, StepLog log)
-    {
-        var found = new List<Found>();
-        foreach (var source in new[] { HeartbeatSource.Ecg, HeartbeatSource.PulseOx, HeartbeatSource.Eeg })
-        {
-            try
-            {
-                found.Add(Detect(source, input, inEeg, log));
-            }
-            catch (AppearException error)
-            {
-                var isAbsent =
-                    error.Id is ErrorId.PulseLogNotFound or ErrorId.ChannelNotFound || source == HeartbeatSource.Eeg;
-                (isAbsent ? log.Note : (Action<string>)log.Warn)($"{source} is not used. {error.Cause}");
-            }
-        }
-
-        if (found.Count > 0)
-        {
-            return found;
-        }
-
-        throw NotFound(
-            "Neither a pulse log, an ECG nor the EEG shows heartbeats.",
-            "Give a log with -PulseOxPath, or a channel with -EcgChannel."
-        );
-    }
-
-    private Found Detect(HeartbeatSource source, EegRecording input, DetectedBeats? inEeg, StepLog log)
-    {
-        var found = source switch
-        {
-            HeartbeatSource.PulseOx => FromPulse(input, inEeg?.Times, log),
-            HeartbeatSource.Ecg => FromEcg(input, log),
-            HeartbeatSource.Eeg => (Method == Method.Published ? MultiScaleDetector.Find(input, log) : inEeg)
-                is var (times, shown)
-                ? new(source, times, shown, [])
-                : throw NotFound("The EEG shows no regular BCG.", "Use -PulseOx or -Ecg."),
-            _ => new Found(source, [.. Time!.Order().Distinct()], null, []),
-        };
-
-        // Beats just outside still tell where the BCG inside belongs.
-        found = found with
-        {
-            Times =
-            [
-                .. found.Times.Where(time =>
-                    time >= input.Start - BeatSeries.LongestDelaySeconds
-                    && time < input.End + BeatSeries.LongestDelaySeconds
-                ),
-            ],
-        };
-
-        if (found.Times.Length >= BeatSeries.LeastBeats)
-        {
-            return found;
-        }
-
-        throw NotFound(
-            Invariant($"{source} gives only {found.Times.Length} beats in {input.Duration:0.#} s, ")
-                + Invariant($"and {BeatSeries.LeastBeats} are needed."),
-            "Use another source, or a longer run."
-        );
-    }
-
-    private Found FromEcg(EegRecording input, StepLog log)
-    {
-        var ecg = ChannelTrace(input, EcgChannel, ChannelKind.Ecg, nameof(EcgChannel), log)
-            ?? throw new AppearException(
-                ErrorId.ChannelNotFound,
-                "No channel is named ECG or EKG.",
-                "Name it with -EcgChannel, or use -PulseOx or -FromEeg."
-            );
-        return new(
-            HeartbeatSource.Ecg,
-            Method == Method.Published ? EcgDetector.Published(ecg) : EcgDetector.Adaptive(ecg),
-            ecg,
-            []
-        );
-    }
-
-    private Found FromPulse(EegRecording input, double[]? bcgBeats, StepLog log)
-    {
-        if (
-            PulseOxPath is null
-            && ChannelTrace(input, PulseOxChannel, ChannelKind.Pulse, nameof(PulseOxChannel), log) is { } channel
-        )
-        {
-            var (times, shown) = PulseDetector.Find(channel);
-            return new(HeartbeatSource.PulseOx, times, shown, []);
-        }
-
-        var paths = PulseOxPath is null ? PulseLogFinder.Candidates(input.Path) : [PulseOxPath];
-        if (paths.Length == 0 || !File.Exists(paths[0]))
-        {
-            throw new AppearException(
-                ErrorId.PulseLogNotFound,
-                PulseOxPath is null
-                    ? "No pulse log lies beside the recording (such as subj1_ECG.1D beside subj1_EEG.vhdr)."
-                    : $"The pulse log {PulseOxPath} does not exist.",
-                "Give it with -PulseOxPath, or use -Ecg or -FromEeg."
-            );
-        }
-
-        var start = input.Scan?.Start ?? input.Start;
-        var reading = new PulseLogAlignment(
-            start,
-            (input.Scan?.End ?? input.End) - start,
-            bcgBeats,
-            PulseOxRate,
-            PulseOxStart
-        ).Choose(paths, log: log);
-        log.Infer(nameof(PulseOxPath), reading.Path);
-        log.Infer(nameof(PulseOxRate), reading.SampleRate);
-        log.Infer(nameof(PulseOxStart), Math.Round(reading.Start, 4));
-        return new(HeartbeatSource.PulseOx, reading.Times, reading.Shown, reading.Log.Paths);
-    }
-
-    private sealed record Found(HeartbeatSource Source, double[] Times, Trace? Shown, string[] Paths);
 }

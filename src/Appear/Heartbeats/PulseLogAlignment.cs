@@ -33,11 +33,6 @@ internal sealed class PulseLogAlignment(
     double? givenStart
 )
 {
-    /// <summary>
-    /// A log of this run puts at least this share of its beats on the BCG's. Another run's stays under a half.
-    /// </summary>
-    public const double LeastMatch = 0.6;
-
     /// <summary>GE scanners start logging this long before the scan, and stop with it.</summary>
     private const double GeLeadSeconds = 30;
 
@@ -59,6 +54,9 @@ internal sealed class PulseLogAlignment(
     private const double MostPeriodRatio = 1.4;
 
     public string Remedy { get; init; } = "Give -PulseOxPath, -PulseOxRate and -PulseOxStart.";
+
+    /// <summary>Whether the EEG holds a BCG at some beats, though its strongest rhythm is another.</summary>
+    public Predicate<double[]> ShowsBcgAt { get; init; } = _ => false;
 
     public PulseReading Choose(string[] paths, PhysioKind kind = PhysioKind.Pulse, StepLog? log = null)
     {
@@ -88,20 +86,25 @@ internal sealed class PulseLogAlignment(
         var moved = logs.SelectMany(file => Slid(file.Path, file.Log, bcgBeats)).MaxBy(Match);
         var statedMatch = asStated is null ? 0 : Match(asStated);
         var movedMatch = moved is null ? 0 : Match(moved);
-        if (statedMatch >= LeastMatch && statedMatch > movedMatch - ClearMargin)
+        if (statedMatch >= BeatSeries.LeastMatch && statedMatch > movedMatch - ClearMargin)
         {
             return asStated!;
         }
 
-        if (movedMatch < LeastMatch)
+        if (movedMatch < BeatSeries.LeastMatch)
         {
+            if (Array.Find(stated, reading => ShowsBcgAt(reading.Times)) is { } locked)
+            {
+                return locked;
+            }
+
             var best = Math.Max(statedMatch, movedMatch);
             var names = string.Join(" or ", paths.Select(Path.GetFileName));
             throw new AppearException(
                 ErrorId.PulseLogMismatch,
                 Invariant($"At no offset do more than {best:P0} of the beats in {names} meet those in the EEG, ")
                     + "so the log is from another run or too noisy.",
-                "Give this run's log with -PulseOxPath, check -PulseOxRate, or use -Ecg or -FromEeg."
+                "Give this run's log with -PulseOxPath, check -PulseOxRate, or run Find-Heartbeat without a switch."
             );
         }
 

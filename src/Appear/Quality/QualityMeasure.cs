@@ -139,7 +139,7 @@ internal static class QualityMeasure
         }
         static QualityVerdict Bad(bool holds) => holds ? QualityVerdict.Bad : QualityVerdict.Good;
         static QualityVerdict Check(bool holds) => holds ? QualityVerdict.Check : QualityVerdict.Good;
-        var doubt = recording.Heartbeats is { Count: > 2 } beats ? HeartbeatFinder.Implausibility(beats.Times) : null;
+        var doubt = recording.Heartbeats is { Count: > 2 } beats ? Rhythm.Implausibility(beats.Times) : null;
         string[] unrepaired =
         [
             .. recording.BadChannels.Where(bad => !bad.IsRepaired).Select(bad => $"{bad.Name} ({bad.Reason})"),

@@ -43,6 +43,12 @@ public sealed record HeartbeatTrain
     /// <summary>A few seconds of the signal in which the beats were found.</summary>
     internal Trace? Excerpt { get; init; }
 
+    /// <summary>Whether more than one witness has these beats: a sensor and the EEG.</summary>
+    internal bool IsConfirmed { get; init; }
+
+    /// <summary>Events a minute of a rhythm in the EEG that is not that of these beats, if there is one.</summary>
+    internal double? OtherRhythmRate { get; init; }
+
     public override string ToString() => Invariant($"{Count} beats, {MeanRate:0.0} a minute ({Source})");
 
     internal static double RateOf(IReadOnlyList<double> times) =>

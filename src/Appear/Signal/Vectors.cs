@@ -51,6 +51,10 @@ internal static class Vectors
 
     public static double Energy(ReadOnlySpan<float> values) => Dot(values, values);
 
+    /// <summary>The correlation about zero of two signals of one length.</summary>
+    public static double Cosine(ReadOnlySpan<float> a, ReadOnlySpan<float> b) =>
+        Stats.Ratio(Dot(a, b), Math.Sqrt(Energy(a) * Energy(b)));
+
     [MethodImpl(Hot)]
     public static double LargestMagnitude(ReadOnlySpan<float> values)
     {
