@@ -64,14 +64,7 @@ public partial class ArchitectureTests
     public void OnlyAStagesFrontOpensFiles()
     {
         var stages = Folders.SkipWhile(folder => folder != "Gradient").TakeWhile(folder => folder != "Analysis");
-        string[] fronts =
-        [
-            "ComponentOverride",
-            "HeartbeatFinder",
-            "MontageChange",
-            "PulseLogAlignment",
-            "PulseReading",
-        ];
+        string[] fronts = ["BeatSources", "ComponentOverride", "MontageChange", "PulseLogAlignment", "PulseReading"];
         Assert.Equal(fronts, Users([.. stages], ["Formats"]).Order());
     }
 

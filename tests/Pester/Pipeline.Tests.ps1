@@ -142,3 +142,19 @@ Describe 'Figures and the report' {
         $changed.Components[0, ($free[0] - 1)].IsFlagged | Should -Be $false, $true
     }
 }
+
+
+Describe 'Brain events' {
+    It 'are listed, preserved and kept by the recipe <_>' -ForEach 'Epilepsy', 'Sleep' {
+        $file = New-EegSample (Join-Path $TestDrive $_) -Seconds 80 -BrainEvent Spikes, Sleep
+        $result = Invoke-Appear $file.FullName -Recipe $_ -Destination (Join-Path $TestDrive "$_-out") -WarningAction SilentlyContinue -ErrorAction Stop
+        $result.Quality.LargeEvents | Should -BeGreaterThan 0
+        @(Import-Csv ($result.Files -like '*_largeevents.tsv') -Delimiter "`t").Count | Should -Be $result.Quality.LargeEvents
+        Get-Content ($result.Files -like '*_report.html') -Raw | Should -Match 'Large events that were kept'
+
+        $eeg = $file | Import-Eeg | Remove-GradientArtifact -PreserveMarker FrontalSpike | Find-Heartbeat | Remove-Bcg
+        $peaks = $eeg, ($result.Files[0] | Import-Eeg) | Get-Erp FrontalSpike -NoRejection -Channel Fp2 -AsRows | Group-Object Name | ForEach-Object { ($_.Group.Amplitude | Measure-Object -Minimum).Minimum }
+        $peaks.Count | Should -Be 2
+        $peaks[1] / $peaks[0] | Should -BeGreaterThan 0.85
+    }
+}

@@ -8,7 +8,7 @@ AfterAll { Pop-Location }
 
 Describe 'Recipes' {
     It 'has four built in' {
-        (Get-AppearRecipe).Name | Should -Be PublishedRest, PublishedTask, Rest, Task
+        (Get-AppearRecipe).Name | Should -Be Epilepsy, PublishedRest, PublishedTask, Rest, Sleep, Task
         (Get-AppearRecipe Task).Steps[0].Parameters['Band'] | Should -Be 0.1, 70
     }
 

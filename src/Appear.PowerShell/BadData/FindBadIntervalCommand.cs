@@ -7,10 +7,16 @@ namespace Appear.PowerShell;
 public sealed class FindBadIntervalCommand : StageCmdlet
 {
     [Parameter]
+    public Method Method { get; set; }
+
+    [Parameter]
     public double ThresholdDecibels { get; set; }
 
     [Parameter]
     public double[]? Band { get; set; }
+
+    [Parameter]
+    public string[]? PreserveMarker { get; set; }
 
     private protected override Stage Defaults => new BadIntervalFinder();
 }

@@ -27,5 +27,8 @@ public sealed class RemoveBcgCommand : StageCmdlet
     [Parameter]
     public double LagSeconds { get; set; }
 
+    [Parameter]
+    public string[]? PreserveMarker { get; set; }
+
     private protected override Stage Defaults => new BcgRemoval();
 }

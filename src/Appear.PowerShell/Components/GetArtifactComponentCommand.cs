@@ -9,6 +9,12 @@ public sealed class GetArtifactComponentCommand : StageCmdlet
     [Parameter]
     public Method Method { get; set; }
 
+    [Parameter]
+    public BrainSignal[]? Preserve { get; set; }
+
+    [Parameter]
+    public string[]? PreserveMarker { get; set; }
+
     private protected override Stage Defaults => new ComponentLabelling();
 
     private protected override string View => nameof(EegRecording.Components);

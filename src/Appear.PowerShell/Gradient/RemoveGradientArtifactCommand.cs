@@ -30,5 +30,8 @@ public sealed class RemoveGradientArtifactCommand : ScanCmdlet
     [Parameter]
     public double[]? NotchFrequency { get; set; }
 
+    [Parameter]
+    public string[]? PreserveMarker { get; set; }
+
     private protected override Stage Defaults => new GradientRemoval();
 }

@@ -24,5 +24,8 @@ public sealed class InvokeIcaCommand : StageCmdlet
     [Parameter]
     public int MaxIterations { get; set; }
 
+    [Parameter]
+    public string[]? PreserveMarker { get; set; }
+
     private protected override Stage Defaults => new IcaFit();
 }

@@ -1,3 +1,5 @@
+using Appear.Gradient;
+
 namespace Appear.Analysis;
 
 /// <summary>Epochs and averages as in section 2.3.1 of the APPEAR paper.</summary>
@@ -56,6 +58,7 @@ internal sealed record ErpAverage : ChannelMeasure
         var length = Numbers.Round(Window[1] * clean.SampleRate) - first + 1;
         var events = clean.Markers.Where(marker => Marker.Any(marker.Is));
         int[] starts = [.. events.Select(marker => clean.IndexOf(marker.Time) + first).Distinct()];
+        WarnIfLocked(clean, [.. events.Select(marker => marker.Time).Distinct()], log);
         var good = NoRejection ? [(0, clean.SampleCount)] : clean.GoodStretches();
 
         // A reference channel is flat by design.
@@ -121,6 +124,15 @@ internal sealed record ErpAverage : ChannelMeasure
             "There is no pair of mastoid channels (TP9 and TP10, M1 and M2, or A1 and A2).",
             "Re-reference with Set-EegReference -Channel instead."
         );
+
+    private void WarnIfLocked(EegRecording clean, double[] times, StepLog? log)
+    {
+        var lostShare = LockedResponses.LostShare(clean, times);
+        if (lostShare > LockedResponses.WorryingShare)
+        {
+            log?.Warn(LockedResponses.Warning(new(string.Join(", ", Marker), lostShare)));
+        }
+    }
 
     private float[][] Signals(EegRecording clean, int[] channels)
     {

@@ -3,12 +3,17 @@ using System.Runtime.CompilerServices;
 namespace Appear.BadData;
 
 /// <summary>
-/// Marks movement: stretches whose slow power, averaged over channels, stands far above the run's own.
+/// Finds stretches whose slow power, averaged over channels, stands far above the run's own. Published marks them all
+/// as movements; Adaptive only those with a sign of one, and lists the others.
 /// </summary>
-internal sealed record BadIntervalFinder() : Stage(Name)
+internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
 {
     public const string Name = "Find-BadInterval";
-    public const string Reason = "Movement";
+    public const string Muscle = "Muscle";
+
+    /// <summary>A band that starts at or above this watches muscle, not movement.</summary>
+    private const double MuscleHertz = 20;
+
     private const double WindowSeconds = 0.5;
     private const double HopSeconds = 0.25;
     private const double WideningSeconds = 0.25;
@@ -17,9 +22,14 @@ internal sealed record BadIntervalFinder() : Stage(Name)
     /// <summary>Warns when more than this share of the run is bad.</summary>
     public const double WorryingShare = 0.25;
 
+    /// <summary>By default Published if everything so far was removed by that method.</summary>
+    public Method? Method { get; init; }
+
     public double ThresholdDecibels { get; init; } = 8;
 
     public double[] Band { get; init; } = [0.5, 7];
+
+    public string[]? PreserveMarker { get; init; }
 
     public override void Validate()
     {
@@ -28,6 +38,77 @@ internal sealed record BadIntervalFinder() : Stage(Name)
     }
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
+    {
+        var method = Method ?? EarlierMethod(input);
+        log.Infer(nameof(Method), method.ToString());
+        var isMuscle = method == Recordings.Method.Adaptive && Band[0] >= MuscleHertz;
+        var reason = isMuscle ? Muscle : BadInterval.Movement;
+        var found = Merged(HotStretches(input, reason));
+        var bad = found.FindAll(interval =>
+            !input.Preserved.Any(preserved => preserved.Touches(interval.Start, interval.End))
+        );
+        var result = input;
+        if (!isMuscle)
+        {
+            (result, bad) = Sorted(input, found, bad, method, log);
+        }
+
+        var intervals = input.BadIntervals.Where(old => old.Reason != reason).Concat(bad);
+        result = (result with { BadIntervals = [.. intervals.OrderBy(interval => interval.Start)] }).Trimmed();
+        log.Infer("Intervals", result.BadIntervals.Count);
+        log.Infer("BadSeconds", Math.Round(result.BadShare() * result.Duration, 2));
+        if (result.BadShare() > WorryingShare)
+        {
+            log.Warn(Invariant($"{100 * result.BadShare():0}% of the run is marked as bad."));
+        }
+
+        return result;
+    }
+
+    private static Method EarlierMethod(EegRecording input)
+    {
+        var removals = input.History.Where(step => step.Name.StartsWith("Remove-", StringComparison.Ordinal));
+        var methods = removals
+            .Select(step => step.Parameters.GetValueOrDefault(nameof(Method)))
+            .OfType<string>()
+            .ToArray();
+        var isPublished = methods.Length > 0 && methods.All(method => method == nameof(Recordings.Method.Published));
+        return isPublished ? Recordings.Method.Published : Recordings.Method.Adaptive;
+    }
+
+    /// <param name="markable">Those of the found that hold no preserved event.</param>
+    private (EegRecording WithLargeEvents, List<BadInterval> Movements) Sorted(
+        EegRecording input,
+        List<BadInterval> found,
+        List<BadInterval> markable,
+        Method method,
+        StepLog log
+    )
+    {
+        var signs = new MovementSigns(input, Band[0], Band[1]);
+        var movements = markable;
+        if (method == Recordings.Method.Adaptive)
+        {
+            var (seen, rotations) = signs.In(markable);
+            input = input with { Rotations = rotations };
+            movements = markable.FindAll(seen.ContainsKey);
+            log.Infer("MovementSigns", seen.Values.Distinct().ToArray());
+        }
+
+        LargeEvent[] others = [.. found.Except(movements).Select(signs.Describe)];
+        log.Infer("LargeEvents", others.Length);
+        if (others.Length > 0)
+        {
+            log.Warn(
+                Invariant($"Large events that may be brain signal stay in the data: {others.Length}, ")
+                    + Invariant($"the first at {others[0].Start:0.#} s. The recording's LargeEvents lists them.")
+            );
+        }
+
+        return (input with { LargeEvents = others, AreMovementsSought = true }, movements);
+    }
+
+    private IEnumerable<BadInterval> HotStretches(EegRecording input, string reason)
     {
         var rows = input.WorkingRows().At(input.GoodEegChannels);
         var length = input.SamplesIn(WindowSeconds);
@@ -64,19 +145,9 @@ internal sealed record BadIntervalFinder() : Stage(Name)
             new(
                 input.TimeOf(run.From * hop) - WideningSeconds,
                 input.TimeOf(((run.To - 1) * hop) + length) + WideningSeconds,
-                Reason
+                reason
             );
-        var found = Vectors.Runs(windows, IsHot).Where(run => run.To - run.From >= LeastHotWindows).Select(Widened);
-        var intervals = input.BadIntervals.Where(bad => bad.Reason != Reason).Concat(Merged(found));
-        var result = (input with { BadIntervals = [.. intervals.OrderBy(bad => bad.Start)] }).Trimmed();
-        log.Infer("Intervals", result.BadIntervals.Count);
-        log.Infer("BadSeconds", Math.Round(result.BadShare() * result.Duration, 2));
-        if (result.BadShare() > WorryingShare)
-        {
-            log.Warn(Invariant($"{100 * result.BadShare():0}% of the run is marked as bad."));
-        }
-
-        return result;
+        return Vectors.Runs(windows, IsHot).Where(run => run.To - run.From >= LeastHotWindows).Select(Widened);
     }
 
     [MethodImpl(Vectors.Hot)]

@@ -1,3 +1,5 @@
+using Appear.Gradient;
+
 namespace Appear.Bcg;
 
 /// <summary>
@@ -29,14 +31,14 @@ internal static class AdaptiveBcg
     private const double MovementSeconds = 0.3;
     private const double MovementRatio = 6;
 
-    /// <param name="volumes">
-    /// The onsets, in samples, of the epochs from which a gradient template was subtracted.
-    /// </param>
+    /// <summary>At least this share of the run must lie outside the preserved events.</summary>
+    private const double LeastFreeShare = 0.15;
+
+    /// <param name="rows">The channels of the recording that hold the BCG.</param>
     public static float[][] Subtract(
         float[][] rows,
         CardiacCycle cycle,
-        double[] volumes,
-        double highPassHertz,
+        EegRecording recording,
         int neighbours,
         StepLog log
     )
@@ -44,7 +46,7 @@ internal static class AdaptiveBcg
         var factor = (int)Math.Ceiling(cycle.SampleRate / HighestRateHertz);
         var rate = cycle.SampleRate / factor;
         var seen = new Resampler(cycle.SampleRate, rate).Apply(rows);
-        if (highPassHertz < DriftHertz)
+        if (recording.PassBand.Low < DriftHertz)
         {
             seen = new ZeroPhaseFilter(rate).Pass(DriftHertz / 2, double.PositiveInfinity).Apply(seen);
         }
@@ -52,11 +54,19 @@ internal static class AdaptiveBcg
         double[] centres = [.. cycle.Centres.Select(centre => centre / factor)];
         double[] guessed = [.. cycle.Guessed.Select(centre => centre / factor)];
 
+        var free = Epochs.Join(
+            recording.MaskOutside(Preservation.Intervals(recording)),
+            [(0, recording.SampleCount)],
+            factor
+        );
+        Array.Resize(ref free, seen[0].Length);
+
         var residual = Vectors.Copy(seen);
-        var (mean, calm) = SubtractMeanBeat(residual, [.. centres, .. guessed], rate);
-        SubtractGradientLeak(residual, calm, [.. volumes.Select(onset => onset / factor)], rate);
+        var (mean, calm) = SubtractMeanBeat(residual, [.. centres, .. guessed], free, rate);
+        SubtractGradientLeak(residual, calm, recording, rate);
+
         double[] allCentres = [.. centres.Concat(guessed).Order()];
-        var modes = BeatVariation.Subtract(residual, mean, calm, allCentres, rate, cycle.Period / factor);
+        var modes = BeatVariation.Subtract(residual, mean, calm, free, allCentres, rate, cycle.Period / factor);
         log.Infer("VariationModes", modes);
         SubtractSlowChange(residual, calm, centres, cycle.Period / factor, neighbours);
         if (seen == rows)
@@ -80,8 +90,14 @@ internal static class AdaptiveBcg
     }
 
     /// <summary>The least-squares response to a train of overlapping beats. Later passes leave movements out.</summary>
-    /// <returns>The mean beat of each channel, and for each sample 1, or 0 in a movement.</returns>
-    private static (float[][] Mean, float[] Calm) SubtractMeanBeat(float[][] residual, double[] centres, double rate)
+    /// <param name="free">For each sample 1, or 0 in a preserved event.</param>
+    /// <returns>The mean beat of each channel, and for each sample 1, or 0 where nothing is to be learned.</returns>
+    private static (float[][] Mean, float[] Calm) SubtractMeanBeat(
+        float[][] residual,
+        double[] centres,
+        float[] free,
+        double rate
+    )
     {
         const int Passes = 3;
         var before = (int)(BeforeSeconds * rate);
@@ -94,27 +110,32 @@ internal static class AdaptiveBcg
             Epochs.Put(train, [1], centre);
         }
 
-        foreach (var centre in centres)
-        {
-            Epochs.Take(overlap, train, centre);
-        }
-
+        Epochs.TakeAll(overlap, train, centres);
         double Ridge(int lag) => RidgeShare * centres.Length / (fade[lag] * fade[lag]);
         var normal = Algebra
             .Build(length, length, (i, j) => overlap[Math.Abs(i - j)] + (i == j ? Ridge(i) : 0))
             .Cholesky();
 
         var mean = Vectors.Zeros(residual.Length, length);
-        var calm = Calm(residual, rate, 2 * MovementRatio);
+        var calm = Epochs.Product(Calm(residual, rate, 2 * MovementRatio), free);
+        var starts = Array.ConvertAll(centres, centre => centre - before);
+        var freeShare = Stats.Mean(free);
+        if (freeShare < LeastFreeShare)
+        {
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                Invariant($"The preserved events leave only {100 * freeShare:0}% of the run to learn the BCG from."),
+                "Name fewer markers in -PreserveMarker."
+            );
+        }
+
         void Refit(int channel)
         {
-            var (sum, _) = CalmSum(residual[channel], calm, centres, before, length, 1);
+            var sum = new float[length];
+            Epochs.TakeAll(sum, Epochs.Product(residual[channel], calm), starts, 1 / freeShare);
             var step = normal.Solve(Algebra.FromColumns([sum.ToDoubles()])).Column(0).ToSingles();
             Vectors.AddScaled(mean[channel], step, 1);
-            foreach (var centre in centres)
-            {
-                Epochs.Put(residual[channel], step, centre - before, -1);
-            }
+            Epochs.PutAll(residual[channel], step, starts, -1);
         }
 
         for (var pass = 0; pass < Passes; pass++)
@@ -122,7 +143,7 @@ internal static class AdaptiveBcg
             Work.For(residual.Length, Refit);
             if (pass < Passes - 1)
             {
-                calm = Calm(residual, rate, MovementRatio);
+                calm = Epochs.Product(Calm(residual, rate, MovementRatio), free);
             }
         }
 
@@ -130,61 +151,37 @@ internal static class AdaptiveBcg
     }
 
     /// <summary>
-    /// The weighted sum of the epochs around some events, and the signal's mean power, both without the movements.
-    /// </summary>
-    private static (float[] Sum, double Power) CalmSum(
-        float[] signal,
-        float[] calm,
-        double[] events,
-        int before,
-        int length,
-        double weight
-    )
-    {
-        using var masked = new Scratch<float>(calm.Length);
-        signal.CopyTo(masked.Span);
-        Epochs.Multiply(masked.Span, calm);
-        var sum = new float[length];
-        foreach (var position in events)
-        {
-            Epochs.Take(sum, masked.Span, position - before, weight);
-        }
-
-        return (sum, Vectors.Energy(masked.Span) / calm.Length);
-    }
-
-    /// <summary>
     /// A gradient template averages the BCG of other volumes too, and so puts a copy of it, upside down, into every
-    /// volume.
-    /// With the beats gone that copy stands out as the mean over volumes.
+    /// volume. With the beats gone that copy stands out as the mean over volumes.
     /// </summary>
-    private static void SubtractGradientLeak(float[][] residual, float[] calm, double[] volumes, double rate)
+    private static void SubtractGradientLeak(float[][] residual, float[] calm, EegRecording recording, double rate)
     {
-        const int LeastVolumes = 4;
         const double HighestHertz = 25;
-        if (volumes.Length < LeastVolumes)
+        if (recording.GradientSummary is not { } gradient)
         {
             return;
         }
 
-        // Longer than a volume by a fade at each end, so that neighbouring copies add up to one.
-        var period = Stats.Median(Stats.Steps(volumes));
-        var edge = (int)(FadeSeconds * rate);
-        var length = Numbers.Round(period) + edge;
-        var fade = Epochs.Taper(length, edge);
-        var smoothing = new ZeroPhaseFilter(rate).Pass(0, HighestHertz);
-        Work.For(residual.Length, channel =>
+        var volumes = new VolumeMean(recording.Scan!, recording.Start, calm.Length, rate, gradient.FittedResponses)
         {
-            var (mean, power) = CalmSum(residual[channel], calm, volumes, edge / 2, length, 1.0 / volumes.Length);
-            mean = smoothing.Apply(mean);
-            var chance = power / volumes.Length;
-            var gain = Math.Max(0, 1 - Stats.Ratio(chance, Vectors.Energy(mean) / length));
-            Epochs.Multiply(mean, fade);
-            foreach (var onset in volumes)
-            {
-                Epochs.Put(residual[channel], mean, onset - (edge / 2), -gain);
-            }
-        });
+            SparedHertz = gradient.SteadyHertz,
+        };
+        if (!volumes.IsMeasurable)
+        {
+            return;
+        }
+
+        var smoothing = new ZeroPhaseFilter(rate).Pass(0, HighestHertz);
+        void SubtractFrom(int channel)
+        {
+            var mean = smoothing.Apply(volumes.Fit(residual[channel], calm).Mean);
+            var power = Vectors.Energy(Epochs.Product(residual[channel], calm)) / calm.Length;
+            var chance = gradient.ChanceRatio * power / volumes.Volumes;
+            var gain = Math.Max(0, 1 - Stats.Ratio(chance, Vectors.Energy(mean) / mean.Length));
+            volumes.Add(residual[channel], mean, -gain);
+        }
+
+        Work.For(residual.Length, SubtractFrom);
     }
 
     private static float[] Calm(float[][] rows, double rate, double ratio)

@@ -3,7 +3,7 @@ namespace Appear.Bcg;
 /// <summary>
 /// Subtracts the pulse artifact: by templates, or by regression on channels that carry it without brain.
 /// </summary>
-internal sealed record BcgRemoval() : Stage(Name)
+internal sealed record BcgRemoval() : Stage(Name), IPreservingStage
 {
     public const string Name = "Remove-Bcg";
     private const int LeastBeats = 4;
@@ -22,6 +22,8 @@ internal sealed record BcgRemoval() : Stage(Name)
     public double WindowSeconds { get; init; } = 6;
 
     public double LagSeconds { get; init; } = 0.02;
+
+    public string[]? PreserveMarker { get; init; }
 
     public override void Validate()
     {
@@ -49,6 +51,11 @@ internal sealed record BcgRemoval() : Stage(Name)
             input.Channels[index] is { IsElectrode: true, Kind: not (ChannelKind.Ecg or ChannelKind.Reference) };
         int[] targets = [.. Vectors.Indices(rows.Length, HoldsBcg).Except(references)];
         Require.That(targets.Length > 0, "Every channel is a reference channel.", "Name fewer in -ReferenceChannel.");
+        if (references.Length > 0 || Obs || Method == Method.Published)
+        {
+            Preservation.WarnIfIgnored(input, "This method", log);
+        }
+
         var cleaned =
             references.Length > 0
                 ? ReferenceRegression.Subtract(
@@ -63,7 +70,7 @@ internal sealed record BcgRemoval() : Stage(Name)
         Channel Marked(Channel channel, int index) =>
             references.Contains(index) ? channel with { Kind = ChannelKind.Reference } : channel;
         var result = input.WithSnapshot(Snapshot.BeforeBcg).WithRows(rows, targets, cleaned);
-        return (result with { Channels = [.. input.Channels.Select(Marked)] }).WithSnapshot(Snapshot.Bcg);
+        return (result with { Channels = [.. input.Channels.Select(Marked)] }).WithSnapshotAfter(input, Snapshot.Bcg);
     }
 
     private float[][] ByTemplates(EegRecording input, float[][] rows, StepLog log)
@@ -92,7 +99,6 @@ internal sealed record BcgRemoval() : Stage(Name)
             return PublishedBcg.SubtractAverage(rows, cycle, TemplateBeats);
         }
 
-        var volumes = input.GradientSummary is null ? [] : input.PositionsOf(input.Scan!.Onsets);
-        return AdaptiveBcg.Subtract(rows, cycle, volumes, input.PassBand.Low, TemplateBeats, log);
+        return AdaptiveBcg.Subtract(rows, cycle, input, TemplateBeats, log);
     }
 }

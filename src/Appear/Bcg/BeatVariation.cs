@@ -38,10 +38,12 @@ internal static class BeatVariation
     /// <summary>Changes the residual in place, and gives the number of patterns used.</summary>
     /// <param name="mean">The mean beat of each channel.</param>
     /// <param name="calm">For each sample 1, or 0 in a movement.</param>
+    /// <param name="free">For each sample 1, or 0 in a preserved event, where nothing is subtracted.</param>
     public static int Subtract(
         float[][] residual,
         float[][] mean,
         float[] calm,
+        float[] free,
         double[] centres,
         double rate,
         double period
@@ -111,9 +113,13 @@ internal static class BeatVariation
             });
         }
 
+        var fadedFree = free.Contains(0)
+            ? Epochs.Product(Vectors.MovingMean(free, (int)(FadeSeconds * rate)), free)
+            : free;
         foreach (var (row, signal) in cleaned.Zip(signals))
         {
             Vectors.AddScaled(row, signal, -1);
+            Epochs.Multiply(row, fadedFree);
         }
 
         Algebra.AddMixed(residual, maps.Patterns, cleaned);

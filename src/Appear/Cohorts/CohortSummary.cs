@@ -23,6 +23,7 @@ internal static class CohortSummary
         ("Slice drop (dB)", quality => quality.SliceDropDecibels, 2),
         ("Beat-locked (µV)", quality => quality.BeatLockedMicrovolts, 0.3),
         ("Alpha kept", quality => quality.AlphaKept, 0.02),
+        ("Test events kept", quality => quality.TestEventsKept, 0.05),
         ("Bad time (%)", quality => quality.BadTimePercent, 2),
         ("Removed", quality => quality.ComponentsRemoved, 1.5),
         ("Heart rate", quality => quality.HeartRate, 5),

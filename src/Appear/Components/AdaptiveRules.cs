@@ -1,37 +1,19 @@
+using Appear.Gradient;
 using static Appear.Recordings.Evidence;
 
 namespace Appear.Components;
 
 /// <summary>
-/// Our labels. They ask for direct evidence where there is any, such as power locked to the heartbeat, and judge
-/// maps at the electrodes, so that they hold for any montage and reference.
+/// Our labels. Each needs positive evidence that a component is not brain, such as power locked to the heartbeat.
+/// Maps are judged at the electrodes, so that the rules hold for any montage and reference.
 /// </summary>
-internal static class AdaptiveRules
+internal sealed class AdaptiveRules(IReadOnlyCollection<BrainSignal> preserved)
 {
+    public const double LineHalfWidthHertz = 1;
+
     /// <summary>A component is BCG if its power peaks this far above the cycle's quiet part, beyond doubt.</summary>
     private const double LockedRatio = 1.3;
     private const double LockedStandardErrors = 5;
-
-    /// <summary>Eyes and head move slowly and in bursts: this share of the power up to 30 Hz is under 6 Hz.</summary>
-    private const double SlowShare = 0.5;
-    private const double SlowHertz = 6;
-    private const double BurstKurtosis = 2;
-
-    /// <summary>
-    /// An eye's field peaks beside it and fades with distance, by these ratios; a rotation's is nearly as strong
-    /// elsewhere.
-    /// </summary>
-    private const double EyeDominance = 1.2;
-    private const double EyeFalloff = 2.5;
-
-    /// <summary>The weaker side has at least this share of the stronger side's weight.</summary>
-    private const double BothEyes = 0.25;
-
-    /// <summary>
-    /// Degrees from the nearer eye within which an electrode is near the eyes, and beyond which it is far.
-    /// </summary>
-    private const double NearEyeDegrees = 42;
-    private const double FarEyeDegrees = 75;
 
     /// <summary>
     /// Brain spectra fall with frequency. Muscle's is flat or rises: 30-60 Hz has at least this ratio of the density in
@@ -45,171 +27,153 @@ internal static class AdaptiveRules
     private const double FocalShare = 0.6;
 
     /// <summary>
+    /// A muscle's component also holds the cortex beneath it, so only what lies above these is removed.
+    /// </summary>
+    private const double MuscleFromHertz = 20;
+    private const double MuscleAboveSpikesHertz = 30;
+
+    /// <summary>
     /// The share of a component's power that lies in narrow lines, which stand this far above their surroundings.
     /// </summary>
     private const double LineShare = 0.25;
     private const double LineProminence = 4;
     private const double LowestLineHertz = 14;
 
-    public const double LineHalfWidthHertz = 1;
+    /// <summary>
+    /// Bursts with the artifact's shape carry this share of a component's bursts; the second with -Preserve.
+    /// </summary>
+    private const double ShapedShare = 0.2;
+    private const double CautiousShapedShare = 0.6;
 
     /// <summary>
-    /// A head movement's component is this many times stronger in the bad intervals than outside, and carries this
-    /// share of them.
+    /// A head movement's component is this many times stronger in the movements than outside, and carries this share of
+    /// them.
     /// </summary>
     private const double MovementRatio = 10;
     private const double MovementShare = 0.05;
 
-    private static readonly Position[] Eyes = [Position.FromAngles(110, -22), Position.FromAngles(110, 22)];
+    public ComponentRule[] All =>
+        [
+            new(ComponentLabel.Blink, component => EyeRules.Blink(component, LeastShapedShare)),
+            new(ComponentLabel.Saccade, component => EyeRules.Saccade(component, LeastShapedShare)),
+            new(ComponentLabel.LineNoise, LineNoise),
+            new(ComponentLabel.Muscle, Muscle),
+            new(ComponentLabel.SingleChannel, SingleChannel),
+            new(ComponentLabel.Bcg, Bcg),
+            new(ComponentLabel.Motion, Motion),
+        ];
 
-    public static readonly ComponentRule[] All =
-    [
-        new(ComponentLabel.Blink, component => Ocular(component, isHorizontal: false)),
-        new(ComponentLabel.Saccade, component => Ocular(component, isHorizontal: true)),
-        new(ComponentLabel.LineNoise, LineNoise),
-        new(ComponentLabel.Muscle, Muscle),
-        new(ComponentLabel.SingleChannel, PublishedRules.SingleChannel),
-        new(ComponentLabel.Bcg, Bcg),
-        new(ComponentLabel.Motion, component =>
-            InMovements(component, component.Signal, component.Run.Channels, MovementRatio, MovementShare)
-                .And(() => Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()))
-        ),
-    ];
-
-    public static Removal RemovalOf(ComponentFeatures component, ComponentLabel label) =>
-        label == ComponentLabel.Bcg && component.Locking is null ? Removal.Whole : Removal.Partial;
-
-    public static Verdict Ocular(ComponentFeatures component, bool isHorizontal)
-    {
-        var sites = component
-            .Run.PlacedPositions.Zip(component.CentredMap, (position, weight) =>
-                (position.X, Weight: weight, Degrees: Eyes.Min(position.DegreesTo))
-            )
-            .ToArray();
-        double Strongest(Func<double, bool> side) =>
-            sites
-                .Where(site => site.Degrees <= NearEyeDegrees && side(site.X))
-                .Select(site => site.Weight)
-                .DefaultIfEmpty()
-                .MaxBy(Math.Abs);
-        double Beyond(double degrees) =>
-            sites.Where(site => site.Degrees > degrees).Select(site => Math.Abs(site.Weight)).DefaultIfEmpty().Max();
-        var left = Strongest(x => x <= 0);
-        var right = Strongest(x => x >= 0);
-        var near = Math.Max(Math.Abs(left), Math.Abs(right));
-        var balance = Stats.Ratio(left * right, Math.Max(left * left, right * right));
-        return Verdict.AllOf(
-            Over("weight near the eyes over elsewhere", Stats.Ratio(near, Beyond(NearEyeDegrees)), EyeDominance),
-            Over("weight near the eyes over far from them", Stats.Ratio(near, Beyond(FarEyeDegrees)), EyeFalloff),
-            isHorizontal
-                ? Under("one eye's weight over the other's", balance, -BothEyes)
-                : Over("one eye's weight over the other's", balance, BothEyes),
-            IsSlow(component),
-            Over("kurtosis", component.Kurtosis, isHorizontal ? BurstKurtosis / 4 : BurstKurtosis)
-        );
-    }
-
-    public static Evidence IsSlow(ComponentFeatures component) =>
-        Over(
-            "share of power under 6 Hz",
-            Stats.Ratio(component.Spectrum.Power(0, SlowHertz), component.Spectrum.Power(0, Bands.Beta.High)),
-            SlowShare
-        );
-
-    /// <summary>Without heartbeats, only the published evidence is left.</summary>
-    private static Verdict Bcg(ComponentFeatures component)
-    {
-        if (component.Locking is { } locking)
-        {
-            return Verdict.AllOf(
-                Over("beat-locked power over the quiet part", locking.PeakRatio, LockedRatio),
-                Over("its standard errors", locking.Significance, LockedStandardErrors)
-            );
-        }
-
-        return component.Run.Recording.Scan is null ? new(false, []) : PublishedRules.Bcg(component);
-    }
-
-    private static Verdict Muscle(ComponentFeatures component)
-    {
-        var fast = component.Spectrum.In(
-            Bands.Gamma.Low,
-            Math.Min(Bands.Gamma.High, component.Run.Recording.PassBand.High)
-        );
-        double[] powers = [.. component.CentredMap.Select(weight => weight * weight).OrderDescending()];
-        return Verdict.AllOf(
-            Over(
-                "30-60 Hz density over 4-13 Hz",
-                Stats.Ratio(
-                    Stats.Median(fast.DefaultIfEmpty()),
-                    Stats.Median(component.Spectrum.In(Bands.Theta.Low, Bands.Alpha.High))
-                ),
-                MuscleRatio
-            ),
-            Over(
-                "share of the map on a tenth of the channels",
-                Stats.Ratio(powers[..Math.Max(2, powers.Length / 10)].Sum(), powers.Sum()),
-                FocalShare
-            )
-        );
-    }
+    private double LeastShapedShare => preserved.Count > 0 ? CautiousShapedShare : ShapedShare;
 
     /// <summary>
     /// Only lines that the mains or the scanner can make count: a steady response to flicker is brain.
     /// </summary>
-    public static double[] LinesIn(Spectrum spectrum, EegRecording recording) =>
-        [
-            .. Gradient
-                .Lines.Possible(recording.Scan, Resampler.PassShare * recording.SampleRate)
-                .Where(hertz => hertz >= LowestLineHertz && spectrum.Prominence(hertz) > LineProminence),
-        ];
-
-    private static Verdict LineNoise(ComponentFeatures component)
+    public static double[] LinesIn(Spectrum spectrum, EegRecording recording)
     {
-        var spectrum = component.Spectrum;
-        var lines = LinesIn(component.Spectrum, component.Run.Recording);
-        var inLines = spectrum
-            .Frequencies()
-            .Zip(spectrum.Density)
-            .Where(bin => lines.Any(line => Math.Abs(bin.First - line) < LineHalfWidthHertz))
-            .Sum(bin => bin.Second);
-        return Over("share of power in mains and slice lines", Stats.Ratio(inLines, spectrum.Density.Sum()), LineShare);
+        var possible = Lines.Possible(recording.Scan, Resampler.PassShare * recording.SampleRate);
+        return [.. possible.Where(hertz => hertz >= LowestLineHertz && spectrum.Prominence(hertz) > LineProminence)];
     }
 
     /// <summary>
-    /// Whether a component is far stronger in the bad intervals than between them, and carries a share of their power.
+    /// Whether a component is far stronger in the movements than between them, and carries a share of their power.
     /// </summary>
+    /// <param name="signal">The component's, in the band of the channels.</param>
     public static Verdict InMovements(
         ComponentFeatures component,
+        Range[] movements,
         float[] signal,
         float[][] channels,
         double leastRatio,
         double leastShare
     )
     {
-        var recording = component.Run.Recording;
-        var moves = recording
-            .BadIntervals.Select(bad =>
-                Math.Max(0, recording.IndexOf(bad.Start))..Math.Min(recording.SampleCount, recording.IndexOf(bad.End))
-            )
-            .ToArray();
-        double During(float[] row) =>
-            Stats.Ratio(
-                moves.Sum(move => Vectors.Energy(row.AsSpan(move))),
-                moves.Sum(move => move.End.Value - move.Start.Value)
-            );
+        var samples = movements.Sum(move => move.End.Value - move.Start.Value);
+        double During(float[] row) => Stats.Ratio(movements.Sum(move => Vectors.Energy(row.AsSpan(move))), samples);
 
         // Robust, because the lesser movements are not marked.
-        var power = During(signal);
         var usual = Stats.RobustSd(Stats.Thinned(signal));
-        return Verdict
-            .AllOf(Over("power in bad intervals over the usual", Stats.Ratio(power, usual * usual), leastRatio))
-            .And(() =>
-                Over(
-                    "share of the bad intervals' power",
-                    Stats.Ratio(power * component.Map.Sum(weight => weight * weight), channels.Sum(During)),
-                    leastShare
-                )
-            );
+        var power = During(signal);
+        var onScalp = power * component.Map.Sum(weight => weight * weight);
+        Verdict isStronger = Over("power in movements over the usual", Stats.Ratio(power, usual * usual), leastRatio);
+        return isStronger.And(() =>
+            Over("share of the movements' power", Stats.Ratio(onScalp, channels.Sum(During)), leastShare)
+        );
+    }
+
+    public RemovalLimits LimitsOf(ComponentFeatures component, ComponentLabel label)
+    {
+        var muscleHertz = preserved.Contains(BrainSignal.Spikes) ? MuscleAboveSpikesHertz : MuscleFromHertz;
+        return new(label == ComponentLabel.Muscle ? muscleHertz : 0, EyeRules.SignAtEyes(component));
+    }
+
+    /// <summary>
+    /// Without heartbeats there is no evidence: a map or a spectrum like the BCG's can be the brain's.
+    /// </summary>
+    private static Verdict Bcg(ComponentFeatures component)
+    {
+        if (component.Locking is not { } locking)
+        {
+            return new(false, []);
+        }
+
+        return Verdict.AllOf(
+            Over("beat-locked power over the quiet part", locking.PeakRatio, LockedRatio),
+            Over("its standard errors", locking.Significance, LockedStandardErrors)
+        );
+    }
+
+    private static Verdict Muscle(ComponentFeatures component)
+    {
+        var highest = Math.Min(Bands.Gamma.High, component.Run.Recording.PassBand.High);
+        var fast = Stats.Median(
+            component.Spectrum.In(Bands.Gamma.Low, Math.Max(Bands.Gamma.Low, highest)).DefaultIfEmpty()
+        );
+        var slow = Stats.Median(component.Spectrum.In(Bands.Theta.Low, Bands.Alpha.High));
+        var powers = PowersOf(component);
+        var focal = powers[..Math.Max(2, powers.Length / 10)].Sum();
+        return Verdict.AllOf(
+            Over("30-60 Hz density over 4-13 Hz", Stats.Ratio(fast, slow), MuscleRatio),
+            Over("share of the map on a tenth of the channels", Stats.Ratio(focal, powers.Sum()), FocalShare)
+        );
+    }
+
+    private static Verdict LineNoise(ComponentFeatures component)
+    {
+        var spectrum = component.Spectrum;
+        var lines = LinesIn(spectrum, component.Run.Recording);
+        var frequencies = spectrum.Frequencies();
+        var bins = Vectors.Indices(frequencies.Length, k =>
+            lines.Any(line => Math.Abs(frequencies[k] - line) < LineHalfWidthHertz)
+        );
+        var share = Stats.Ratio(spectrum.Density.At(bins).Sum(), spectrum.Density.Sum());
+        return Over("share of power in mains and slice lines", share, LineShare);
+    }
+
+    /// <summary>The squared weights of the map, largest first.</summary>
+    private static double[] PowersOf(ComponentFeatures component) =>
+        [.. component.CentredMap.Select(weight => weight * weight).OrderDescending()];
+
+    /// <summary>
+    /// A sharp focus has the same map as a loose electrode, so more is needed than the published rule.
+    /// </summary>
+    private Verdict SingleChannel(ComponentFeatures component) =>
+        PublishedRules
+            .SingleChannel(component)
+            .And(() => component.HasShapeOf(ComponentLabel.SingleChannel, LeastShapedShare));
+
+    /// <summary>
+    /// A seizure or an arousal can move the head, so those who study them keep what the movements hold.
+    /// </summary>
+    private Verdict Motion(ComponentFeatures component)
+    {
+        if (preserved.Count > 0)
+        {
+            return new(false, []);
+        }
+
+        var recording = component.Run.Recording;
+        Range[] movements = [.. recording.Movements.Select(move => recording.SamplesBetween(move.Start, move.End))];
+        return InMovements(component, movements, component.Signal, component.Run.Channels, MovementRatio, MovementShare)
+            .And(() => Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));
     }
 }

@@ -49,6 +49,8 @@ internal sealed record BeatLocking(float[] Power, int Before, double Floor, doub
         return new(mean, (int)(BeforeShare * length), Stats.Quantile(mean.ToDoubles(), QuietShare), standardError);
     }
 
+    public static bool IsMeasurable(EegRecording recording) => Cycles(recording).Starts.Length >= LeastBeats;
+
     public static HeartCycles Cycles(EegRecording recording)
     {
         if (recording.Heartbeats is not { Count: >= LeastBeats } beats)

@@ -68,7 +68,7 @@ internal sealed record ComponentOverride() : Stage("Set-ArtifactComponent")
                 );
             }
 
-            components[number - 1] = old with { Label = chosen, Removal = removal, Reason = Reason };
+            components[number - 1] = old with { Label = chosen, Removal = removal, Reason = Reason, Limits = null };
         }
 
         foreach (var (number, label, removal) in TablePath is null ? [] : ComponentTable.Read(TablePath))

@@ -29,17 +29,30 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
 
         int[] numbers = [.. flagged.Select(component => component.Number - 1)];
         var channels = input.ChannelIndices(input.Ica!.Channels);
-        var artifacts = IcaFit.Sources(input, numbers);
-        var inPart = Vectors.Indices(flagged.Length, i => flagged[i].Removal != Removal.Whole);
-        void KeepBrain(int i) => artifacts[i] = PartialRemoval.ArtifactIn(artifacts[i], flagged[i].Label, input);
-        Work.For(inPart.Length, i => KeepBrain(inPart[i]));
-
+        var artifacts = ArtifactsIn(IcaFit.Sources(input, numbers), flagged, input);
         var rows = input.Samples.Rows();
         var cleaned = Vectors.Copy(rows.At(channels));
         Algebra.AddMixed(cleaned, -input.Ica.Mixing.Columns(numbers), artifacts);
         var result = input.WithSnapshot(Snapshot.BeforeRemoval).WithRows(rows, channels, cleaned);
         var components = input.Components.Select(component => component with { IsRemoved = component.IsFlagged });
-        return (result with { Components = [.. components] }).WithSnapshot(Snapshot.Clean);
+        var kept = TestEvents.Kept(input, numbers, (sources, excerpt) => ArtifactsIn(sources, flagged, excerpt));
+        return (result with { Components = [.. components] }).WithSnapshotAfter(input, Snapshot.Clean, kept);
+    }
+
+    /// <summary>What is to be subtracted of each component. The sources may be changed.</summary>
+    private static float[][] ArtifactsIn(float[][] sources, Component[] flagged, EegRecording recording)
+    {
+        var removable = recording.Preserved.Count > 0 ? Preservation.Removable(recording) : null;
+        float[] Artifact(int i)
+        {
+            var isWhole = flagged[i].Removal == Removal.Whole;
+            var artifact = isWhole
+                ? sources[i]
+                : PartialRemoval.ArtifactIn(sources[i], flagged[i].Label, recording, flagged[i].Limits);
+            return removable is null ? artifact : Epochs.Product(artifact, removable);
+        }
+
+        return Work.Map(flagged.Length, Artifact);
     }
 
     private static bool IsPending(Component component) => component is { IsFlagged: true, IsRemoved: false };

@@ -24,7 +24,59 @@ internal static class PartialRemoval
     private const double FallingFromHertz = 14;
     private const double LeastFallExponent = 1;
 
-    public static float[] ArtifactIn(float[] signal, ComponentLabel label, EegRecording recording)
+    /// <summary>
+    /// A beat's power may be some times the usual before the rest is taken for a brain event: the more times, between
+    /// these two, the more of the component is BCG.
+    /// </summary>
+    private const double LeastBeatMargin = 2;
+    private const double MostBeatMargin = 10;
+    private const double EventSeconds = 0.1;
+
+    public static float[] ArtifactIn(
+        float[] signal,
+        ComponentLabel label,
+        EegRecording recording,
+        RemovalLimits? limits = null
+    )
+    {
+        // After a crop, the evidence for a label may be gone.
+        var hasEvidence = label switch
+        {
+            ComponentLabel.Motion => recording.Movements.Any(),
+            ComponentLabel.Bcg => BeatLocking.IsMeasurable(recording),
+            _ => true,
+        };
+        if (limits is not null && !hasEvidence)
+        {
+            return new float[signal.Length];
+        }
+
+        var artifact = Estimate(signal, label, recording);
+        if (limits is null)
+        {
+            return artifact;
+        }
+
+        if (label is ComponentLabel.Blink or ComponentLabel.Saccade or ComponentLabel.SingleChannel)
+        {
+            var signed = signal.ToArray();
+            Vectors.Scale(signed, label == ComponentLabel.Blink ? limits.Sign : 1);
+            var shaped = new Bursts(signed, recording.SampleRate, label).Within(artifact);
+
+            // In a movement, whatever its shape, the burst is the movement's.
+            artifact =
+            [
+                .. shaped
+                    .Zip(artifact, MovementShares(recording))
+                    .Select(at => float.Lerp(at.First, at.Second, at.Third)),
+            ];
+        }
+
+        var above = new ZeroPhaseFilter(recording.SampleRate).Pass(limits.KeptBelowHertz, double.PositiveInfinity, 4);
+        return limits.KeptBelowHertz > 0 ? above.Apply(artifact) : artifact;
+    }
+
+    private static float[] Estimate(float[] signal, ComponentLabel label, EegRecording recording)
     {
         var cycles = BeatLocking.Cycles(recording);
         if (label == ComponentLabel.Bcg && BeatLocking.Of(signal, recording, cycles) is { } locking)
@@ -32,7 +84,7 @@ internal static class PartialRemoval
             // The BCG is itself a movement of the head, so larger movements show in the same components.
             var locked = ByCardiacPhase(signal, locking, recording);
             var pulse = new ZeroPhaseFilter(recording.SampleRate).Pass(0, HighestBcgHertz).Apply(locked);
-            Vectors.AddScaled(pulse, InBadIntervals(Less(signal, pulse), recording), 1);
+            Vectors.AddScaled(pulse, InMovements(Less(signal, pulse), recording), 1);
             return pulse;
         }
 
@@ -48,25 +100,24 @@ internal static class PartialRemoval
             return Less(signal, notches.Apply(signal));
         }
 
-        return label == ComponentLabel.Motion && recording.BadIntervals.Count > 0
-            ? InBadIntervals(signal, recording)
+        return label == ComponentLabel.Motion && recording.Movements.Any()
+            ? InMovements(signal, recording)
             : ByTimeAndFrequency(signal, recording.SampleRate, isSteady: label == ComponentLabel.Muscle);
     }
 
     /// <summary>Between movements such a component is brain, bursts and all.</summary>
-    private static float[] InBadIntervals(float[] signal, EegRecording recording)
+    private static float[] InMovements(float[] signal, EegRecording recording)
     {
-        var moving = new float[signal.Length];
-        Array.Fill(moving, 1);
-        foreach (var good in recording.GoodStretches())
-        {
-            moving.AsSpan(good.From..good.To).Clear();
-        }
-
         var artifact = ByTimeAndFrequency(signal, recording.SampleRate, isSteady: false);
-        var shares = Vectors.MovingMean(moving, recording.SamplesIn(WindowSeconds));
-        Epochs.Multiply(artifact, Array.ConvertAll(shares, share => Math.Clamp(2 * share, 0, 1)));
+        Epochs.Multiply(artifact, MovementShares(recording));
         return artifact;
+    }
+
+    /// <summary>For each sample 1 in a movement, fading to 0 beside it.</summary>
+    private static float[] MovementShares(EegRecording recording)
+    {
+        var still = Vectors.MovingMean(recording.MaskOutside(recording.Movements), recording.SamplesIn(EventSeconds));
+        return Array.ConvertAll(still, share => Math.Clamp(2 * (1 - share), 0, 1));
     }
 
     /// <summary>
@@ -96,7 +147,16 @@ internal static class PartialRemoval
             Epochs.Put(excess, profile, start);
         }
 
-        Epochs.Multiply(rest, Array.ConvertAll(excess, ratio => 1 / (1 + ratio)));
+        var reach = recording.SamplesIn(EventSeconds);
+        var power = Vectors.MovingMean(Vectors.Power(rest), reach);
+        var margin = Math.Clamp(left.PeakRatio, LeastBeatMargin, MostBeatMargin);
+        var usualExcess = Vectors.MovingMean(excess, reach);
+        for (var t = 0; t < rest.Length; t++)
+        {
+            var overUsual = Stats.Ratio(power[t], margin * left.Floor * (1 + usualExcess[t]));
+            var gain = excess[t] / (1 + excess[t]) / Math.Max(1, overUsual);
+            rest[t] *= (float)(1 - gain);
+        }
         return Less(signal, rest);
     }
 

@@ -90,7 +90,7 @@ internal sealed class RunFeatures
     public ScalpMap[] ScalpMaps => scalpMaps.Value;
 
     /// <summary>Gives each component the label of the first rule that holds, and the evidence of all.</summary>
-    public Component[] Label(ComponentRule[] rules, Func<ComponentFeatures, ComponentLabel, Removal> removal)
+    public Component[] Label(ComponentRule[] rules, Removal removal)
     {
         Component Labelled(int index)
         {
@@ -119,7 +119,7 @@ internal sealed class RunFeatures
             return brain with
             {
                 Label = label,
-                Removal = removal(component, label),
+                Removal = removal,
                 Reason = string.Join("; ", verdicts[first].Evidence),
             };
         }

@@ -88,6 +88,11 @@ internal sealed record CleanExport() : Writer(Name)
         }
 
         output.AddText(stem + "_badintervals.tsv", CsvExport.BadIntervals(recording));
+        if (recording.AreMovementsSought)
+        {
+            output.AddText(stem + "_largeevents.tsv", CsvExport.LargeEvents(recording));
+        }
+
         if (Bids || Format == EegFormat.Csv)
         {
             output.AddText(stem + "_events.tsv", CsvExport.Events(recording));

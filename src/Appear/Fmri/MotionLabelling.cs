@@ -64,7 +64,7 @@ internal sealed record MotionLabelling() : Stage(Name)
         }
 
         var rules = Method == Method.Published ? Published : Adaptive(features);
-        var labelled = features.Label(rules, (_, _) => Removal.None);
+        var labelled = features.Label(rules, Removal.None);
         Component[] chosen = [.. labelled.Where(component => component.Label != ComponentLabel.Brain)];
         log.Infer("Chosen", chosen.Select(component => component.ToString()).ToArray());
         return input with { MotionComponents = chosen };
@@ -88,14 +88,27 @@ internal sealed record MotionLabelling() : Stage(Name)
     {
         var band = new ZeroPhaseFilter(run.Recording.SampleRate).Pass(MovementLowHertz, MovementHighHertz, 2);
         var slow = band.Apply(run.Channels);
+        var movements = Movements(run.Recording);
         Verdict Rapid(ComponentFeatures component) =>
             AdaptiveRules
-                .InMovements(component, band.Apply(component.Signal), slow, MovementRatio, MovementShare)
+                .InMovements(component, movements, band.Apply(component.Signal), slow, MovementRatio, MovementShare)
                 .And(() => IsWidespread(component))
                 .And(() => IsNeither(component, IsOcular(component)));
         static Verdict Ballistic(ComponentFeatures component) =>
             Cardioballistic(component).And(() => Verdict.Not("ocular by our rules", IsOcular(component)));
         return [new(ComponentLabel.Motion, Rapid), new(ComponentLabel.Bcg, Ballistic)];
+    }
+
+    /// <summary>
+    /// Where the gradient artifact was not watched, a movement may have left no sign, so large events count too.
+    /// </summary>
+    private static Range[] Movements(EegRecording recording)
+    {
+        var unproven = recording.GradientSummary?.HeadMotion is null ? recording.LargeEvents : [];
+        var intervals = recording
+            .BadIntervals.Select(bad => (bad.Start, bad.End))
+            .Concat(unproven.Select(large => (large.Start, large.End)));
+        return [.. intervals.Select(interval => recording.SamplesBetween(interval.Start, interval.End))];
     }
 
     private static Verdict IsWidespread(ComponentFeatures component)
@@ -106,8 +119,8 @@ internal sealed record MotionLabelling() : Stage(Name)
 
     private static Verdict IsOcular(ComponentFeatures component) =>
         Verdict.AnyOf(
-            AdaptiveRules.Ocular(component, isHorizontal: false),
-            AdaptiveRules.Ocular(component, isHorizontal: true)
+            EyeRules.IsOcular(component, isHorizontal: false),
+            EyeRules.IsOcular(component, isHorizontal: true)
         );
 
     private static Verdict IsNeither(ComponentFeatures component, Verdict ocular) =>

@@ -41,6 +41,9 @@ internal sealed class AdaptiveGradient
     /// <summary>One channel alone must show a harmonic this much more clearly than all channels together.</summary>
     private const double LoneChannelPenalty = 4;
 
+    /// <summary>Preserved events stay out of the templates while this share of the still epochs is left.</summary>
+    private const double LeastFreeShare = 0.25;
+
     /// <summary>Identical epochs still differ by rounding, by this share of their power.</summary>
     private const double RoundingShare = 1e-12;
 
@@ -48,15 +51,25 @@ internal sealed class AdaptiveGradient
     private readonly VolumeHarmonics[] channels;
     private readonly double[] shifts;
     private readonly int harmonics;
-    private readonly int[] still;
+    private readonly AdaptiveSettings settings;
+    private readonly double? sliceHertz;
+    private int[] still;
 
     /// <param name="rows">The electrodes' samples, from time <paramref name="origin"/>.</param>
-    /// <param name="highestHertz">Harmonics above this are left, since the output will not hold them.</param>
-    private AdaptiveGradient(float[][] rows, double origin, double rate, VolumeEpochs epochs, double highestHertz)
+    private AdaptiveGradient(
+        float[][] rows,
+        double origin,
+        double rate,
+        VolumeEpochs epochs,
+        AdaptiveSettings settings,
+        double? sliceHertz
+    )
     {
         this.epochs = epochs;
+        this.settings = settings;
+        this.sliceHertz = sliceHertz;
         shifts = new double[epochs.Count];
-        harmonics = (int)Math.Min((highestHertz * epochs.Period) + 1, Fft.SizeFor(epochs.Period * rate) / 2);
+        harmonics = (int)Math.Min((settings.HighestHertz * epochs.Period) + 1, Fft.SizeFor(epochs.Period * rate) / 2);
         var onsets = Array.ConvertAll(epochs.Onsets, onset => (onset - origin) * rate);
         channels = Work.Map(rows.Length, row => new VolumeHarmonics(
             rows[row],
@@ -72,29 +85,28 @@ internal sealed class AdaptiveGradient
         VolumeEpochs.Of(recording, MayBeUneven(recording.Scan!.Jitter) ? 0 : LeastEpochSeconds);
 
     /// <summary>Changes the rows in place.</summary>
-    /// <param name="jitter">Seconds by which the triggers strayed from the onsets.</param>
-    public static void Subtract(
+    public static GradientFindings Subtract(
         float[][] rows,
         double origin,
         double rate,
-        VolumeEpochs epochs,
-        double highestHertz,
-        double jitter,
-        int neighbours,
+        EegRecording raw,
+        AdaptiveSettings settings,
         StepLog log
     )
     {
-        var model = new AdaptiveGradient(rows, origin, rate, epochs, highestHertz);
-        if (MayBeUneven(jitter))
+        var epochs = EpochsOf(raw);
+        var model = new AdaptiveGradient(rows, origin, rate, epochs, settings, raw.Scan!.SliceFrequency);
+        log.Infer("MovedEpochs", epochs.Whole.Length - model.still.Length);
+        model.LeaveOut(raw, log);
+        if (MayBeUneven(raw.Scan.Jitter))
         {
-            model.AlignCoarsely(jitter + ShiftLimitSeconds);
+            model.AlignCoarsely(raw.Scan.Jitter + ShiftLimitSeconds);
         }
 
         model.AlignFinely();
         model.AlignFinely();
-        log.Infer("MovedEpochs", epochs.Whole.Length - model.still.Length);
         log.Infer("LargestShiftMicroseconds", Math.Round(1e6 * model.shifts.Max(Math.Abs), 1));
-        var artifacts = model.Artifacts(neighbours);
+        var (artifacts, findings) = model.Artifacts();
         void SubtractFrom(int channel)
         {
             for (var epoch = 0; epoch < epochs.Count; epoch++)
@@ -106,15 +118,26 @@ internal sealed class AdaptiveGradient
         }
 
         Work.For(rows.Length, SubtractFrom);
+        return findings;
     }
 
     private static bool MayBeUneven(double jitter) => jitter > ShiftLimitSeconds / 2;
 
-    private static float[] Times(float[] values, float[] weights)
+    private void LeaveOut(EegRecording raw, StepLog log)
     {
-        float[] product = [.. values];
-        Epochs.Multiply(product, weights);
-        return product;
+        bool IsFree(int epoch) =>
+            !raw.Preserved.Any(preserved =>
+                preserved.Touches(epochs.Onsets[epoch], epochs.Onsets[epoch] + epochs.Period)
+            );
+        var free = Array.FindAll(still, IsFree);
+        if (free.Length >= Math.Max(2, LeastFreeShare * still.Length))
+        {
+            still = free;
+        }
+        else
+        {
+            Preservation.WarnIfIgnored(raw, "Too few volumes are free of events, so the template", log);
+        }
     }
 
     private int Harmonic(double hertz) => Math.Min(harmonics, (int)Math.Ceiling(hertz * epochs.Period));
@@ -186,8 +209,8 @@ internal sealed class AdaptiveGradient
         (double Curvature, double[] Slopes) Fit(int channel)
         {
             var (mean, precision) = Moments(channels[channel]);
-            var derivative = Times(VolumeHarmonics.Quadrature(mean), frequencies);
-            var weighted = Times(derivative, VolumeHarmonics.Both(precision));
+            var derivative = Epochs.Product(VolumeHarmonics.Quadrature(mean), frequencies);
+            var weighted = Epochs.Product(derivative, VolumeHarmonics.Both(precision));
             var slopes = Array.ConvertAll(channels[channel].Rows, row => Vectors.Dot(weighted, row));
             return (Vectors.Dot(weighted, derivative), slopes);
         }
@@ -228,25 +251,31 @@ internal sealed class AdaptiveGradient
     /// The mean is over the n still epochs, and the term rest[e] / (n − 1) takes a still epoch back out of it.
     /// The harmonics' rows are left holding the rest.
     /// </summary>
-    private Func<int, int, float[]> Artifacts(int neighbourCount)
+    private (Func<int, int, float[]> Artifacts, GradientFindings Findings) Artifacts()
     {
         var moments = Work.Map(channels.Length, channel => Moments(channels[channel]));
+        var means = Array.ConvertAll(moments, moment => moment.Mean);
+        var steady = SteadyResponses.Find(channels, means, still, epochs.Period, sliceHertz);
         var strengths = Array.ConvertAll(moments, Strength);
         var pooled = Vectors.Table(harmonics, k => strengths.Average(strength => strength[k]));
         var gains = Array.ConvertAll(strengths, strength => Gains(strength, pooled));
+        foreach (var response in steady)
+        {
+            Spare(response, moments, gains, pooled);
+        }
 
         var scales = Vectors.Zeros(epochs.Count, channels.Length);
         var precisions = Work.Map(channels.Length, channel =>
             FitScales(channel, moments[channel], gains[channel], scales)
         );
-        var neighbours = Neighbours(scales, precisions, neighbourCount);
+        var neighbours = Neighbours(scales, precisions, settings.Neighbours);
         var localGains = LocalGains(neighbours, moments, pooled);
         var isStill = still.ToHashSet();
 
-        return (channel, epoch) =>
+        float[] Artifact(int channel, int epoch)
         {
             var artifact = new float[2 * harmonics];
-            Vectors.AddScaled(artifact, moments[channel].Mean, 1 + scales[epoch][channel]);
+            Vectors.AddScaled(artifact, means[channel], 1 + scales[epoch][channel]);
             if (isStill.Contains(epoch))
             {
                 Vectors.AddScaled(artifact, channels[channel].Rows[epoch], -1.0 / (still.Length - 1));
@@ -257,7 +286,28 @@ internal sealed class AdaptiveGradient
             Epochs.Multiply(local, localGains);
             Vectors.AddScaled(artifact, local, 1);
             return artifact;
-        };
+        }
+
+        double[] steadyHertz = [.. steady.Select(response => response.Harmonic / epochs.Period)];
+        return (Artifact, new(HeadMotion.Of(channels, means, epochs), steadyHertz));
+    }
+
+    /// <summary>
+    /// Only the artifact's part of this harmonic's mean is subtracted, and nothing is learned from it.
+    /// </summary>
+    private void Spare(SteadyResponse response, HarmonicMoments[] moments, float[][] gains, double[] pooled)
+    {
+        var k = response.Harmonic;
+        pooled[k] = 0;
+        foreach (var (channel, (mean, precision)) in moments.Index())
+        {
+            precision[k] = 0;
+            foreach (var (term, index) in new[] { k, harmonics + k }.Index())
+            {
+                mean[index] = (float)response.Artifact[channel, term];
+                gains[channel][index] = 1;
+            }
+        }
     }
 
     /// <summary>The mean's power over one epoch's noise, by harmonic.</summary>
@@ -275,7 +325,8 @@ internal sealed class AdaptiveGradient
     {
         double Gain(int k)
         {
-            var overChance = still.Length * Math.Max(pooled[k], strength[k] / LoneChannelPenalty);
+            var overChance =
+                still.Length / settings.ChanceRatio * Math.Max(pooled[k], strength[k] / LoneChannelPenalty);
             return 1 - (ChanceMargin / Math.Max(ChanceMargin, overChance));
         }
 
@@ -287,8 +338,8 @@ internal sealed class AdaptiveGradient
     /// </summary>
     private double FitScales(int channel, HarmonicMoments moments, float[] gains, float[][] scales)
     {
-        var template = Times(moments.Mean, gains);
-        var weighted = Times(template, VolumeHarmonics.Both(moments.Precision));
+        var template = Epochs.Product(moments.Mean, gains);
+        var weighted = Epochs.Product(template, VolumeHarmonics.Both(moments.Precision));
         var precision = Vectors.Dot(weighted, template) + (1 / (ScaleSd * ScaleSd));
         foreach (var (epoch, row) in channels[channel].Rows.Index())
         {
@@ -308,7 +359,7 @@ internal sealed class AdaptiveGradient
         const int CandidatesPerNeighbour = 4;
         var reach = CandidatesPerNeighbour * count;
         var spread = precisions.Select(Math.Sqrt).ToSingles();
-        var positions = Array.ConvertAll(scales, scale => Times(scale, spread));
+        var positions = Array.ConvertAll(scales, scale => Epochs.Product(scale, spread));
         var norms = Array.ConvertAll(positions, position => Vectors.Energy(position));
         double Distance(int a, int b) => norms[a] + norms[b] - (2 * Vectors.Dot(positions[a], positions[b]));
         var noise = Stats.Median(still.Zip(still.Skip(1), Distance));
@@ -355,3 +406,12 @@ internal sealed class AdaptiveGradient
 
     private sealed record HarmonicMoments(float[] Mean, float[] Precision);
 }
+
+/// <summary>
+/// What the adaptive method learns besides the artifact. <see cref="GradientSummary"/> explains each.
+/// </summary>
+internal sealed record GradientFindings(Trace? HeadMotion, double[] SteadyHertz);
+
+/// <param name="HighestHertz">Harmonics above this are left, since the output will not hold them.</param>
+/// <param name="ChanceRatio">How many times more the mean varies by chance than that of as many plain epochs.</param>
+internal sealed record AdaptiveSettings(double HighestHertz, int Neighbours, double ChanceRatio);

@@ -3,7 +3,7 @@ using Appear.Gradient.Timing;
 namespace Appear.Gradient;
 
 /// <summary>Subtracts the gradient artifact, crops to the scan, resamples and filters.</summary>
-internal sealed record GradientRemoval() : ScanStage(Name)
+internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
 {
     public const string Name = "Remove-GradientArtifact";
 
@@ -36,6 +36,14 @@ internal sealed record GradientRemoval() : ScanStage(Name)
 
     /// <summary>Replaces the lines that would be found.</summary>
     public double[]? NotchFrequency { get; init; }
+
+    public string[]? PreserveMarker { get; init; }
+
+    /// <summary>What the stage and the verdict say of rhythms that were left in.</summary>
+    public static string SteadyWarning(double[] hertz) =>
+        $"A steady rhythm at {OptionValues.Display(hertz)} Hz keeps time with the volumes, "
+        + "but lacks the gradient artifact's maps. It is kept as a response to flicker, "
+        + "though a part may be lost with the template. If the study has none, add it to -NotchFrequency.";
 
     public override void Validate()
     {
@@ -88,17 +96,32 @@ internal sealed record GradientRemoval() : ScanStage(Name)
 
         var epochs = Method == Method.Adaptive ? AdaptiveGradient.EpochsOf(input) : VolumeEpochs.Of(input);
         var decimator = new Decimator(input.SampleRate, rate / 2);
-        var (result, clipping) = Subtracted(input, epochs, decimator, rate, log);
+        var locked = new LockedResponses(input, Method);
+        var (result, clipping, findings) = Subtracted(input, epochs, locked, decimator, rate, log);
         var scanFrom = Math.Max(0, result.IndexOf(input.Scan!.Start));
         var scanTo = Math.Min(result.SampleCount, result.IndexOf(epochs.End));
-        var spectra = Snapshot.SpectraOf(result.Samples.Rows().At(result.EegChannels), rate, [(scanFrom, scanTo)]);
+        var eeg = result.Samples.Rows().At(result.EegChannels);
+        var spectra = Snapshot.SpectraOf(eeg, rate, [(scanFrom, scanTo)]);
         var measures = new GradientMeasures(input, decimator, rate);
         var silent = measures.ScannerOffSpectra(epochs);
         var summary = new GradientSummary(
             GradientMeasures.Residue(result),
             spectra is null ? null : Spectrum.Mean(spectra),
-            GradientMeasures.ExcessDecibels(spectra, silent)
-        );
+            GradientMeasures.ExcessDecibels(GradientMeasures.QuietSpectra(eeg, rate, scanFrom, scanTo), silent)
+        )
+        {
+            HeadMotion = findings.HeadMotion,
+            SteadyHertz = findings.SteadyHertz,
+            FittedResponses = locked.Fitted,
+            ChanceRatio = locked.ChanceRatio,
+            LockedMarkers = locked.Report(log),
+        };
+        if (summary.SteadyHertz.Length > 0)
+        {
+            log.Infer(nameof(summary.SteadyHertz), summary.SteadyHertz);
+            log.Warn(SteadyWarning(summary.SteadyHertz));
+        }
+
         var before = measures.RawSnapshot(result);
         result = clipping.Mark(result with { GradientSummary = summary }, epochs, log).Trimmed().With(before);
         var drop = GradientMeasures.DropDecibels(result);
@@ -154,9 +177,10 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         return (first, (int)(end - first));
     }
 
-    private (EegRecording Result, ClippingFinder Clipping) Subtracted(
+    private (EegRecording Result, ClippingFinder Clipping, GradientFindings Findings) Subtracted(
         EegRecording raw,
         VolumeEpochs epochs,
+        LockedResponses locked,
         Decimator decimator,
         double rate,
         StepLog log
@@ -174,9 +198,11 @@ internal sealed record GradientRemoval() : ScanStage(Name)
         var electrodes = Vectors.Indices(raw.Channels.Count, channel => raw.Channels[channel].IsElectrode);
 
         var clipping = new ClippingFinder(raw);
+        var findings = new GradientFindings(null, []);
         float[][] rows;
         if (Method == Method.Published)
         {
+            Preservation.WarnIfIgnored(raw, "-Method Published", log);
             clipping.ObserveAll();
             rows = new PublishedGradient(raw, epochs, TemplateEpochs).Subtract(decimator, first, end);
         }
@@ -185,16 +211,11 @@ internal sealed record GradientRemoval() : ScanStage(Name)
             rows = decimator.Run(raw.Samples, first, end, clipping.Observe);
             if (electrodes.Length > 0)
             {
-                AdaptiveGradient.Subtract(
-                    rows.At(electrodes),
-                    raw.TimeOf(first),
-                    decimator.SampleRate,
-                    epochs,
-                    rate / 2,
-                    raw.Scan!.Jitter,
-                    TemplateEpochs,
-                    log
-                );
+                var origin = raw.TimeOf(first);
+                var settings = new AdaptiveSettings(rate / 2, TemplateEpochs, locked.ChanceRatio);
+                GradientFindings Subtract() =>
+                    AdaptiveGradient.Subtract(rows.At(electrodes), origin, decimator.SampleRate, raw, settings, log);
+                findings = locked.SetAside(rows.At(electrodes), origin, decimator.SampleRate, Subtract);
             }
         }
 
@@ -208,6 +229,6 @@ internal sealed record GradientRemoval() : ScanStage(Name)
             Bridge(row, result.IndexOf(epochs.End), result.SamplesIn(EdgeSeconds));
         }
 
-        return (result, clipping);
+        return (result, clipping, findings);
     }
 }

@@ -96,20 +96,31 @@ internal sealed class VolumeHarmonics
         return mean;
     }
 
+    /// <summary>The amplitude of a sine wave whose two terms have this norm.</summary>
+    public double Amplitude(double norm) => 2 * norm / size;
+
+    /// <summary>One period of a series, without the harmonics below the lowest.</summary>
+    [MethodImpl(Vectors.Hot)]
+    public float[] Wave(float[] series, int lowest)
+    {
+        using var buffer = new Scratch<double>(size + 2);
+        Synthesise(series, lowest, buffer.Span);
+        var wave = new float[size];
+        for (var t = 0; t < size; t++)
+        {
+            wave[t] = (float)buffer.Span[t];
+        }
+
+        return wave;
+    }
+
     /// <summary>Subtracts a series from the samples of the epoch that starts at the given onset.</summary>
     [MethodImpl(Vectors.Hot)]
     public void Subtract(float[] series, double onset, Span<float> signal, int from, int to)
     {
         using var buffer = new Scratch<double>(size + 2);
         var wave = buffer.Span;
-        wave.Clear();
-        for (var k = 1; k < Count; k++)
-        {
-            wave[2 * k] = series[k];
-            wave[(2 * k) + 1] = series[Count + k];
-        }
-
-        Fft.Inverse(wave);
+        Synthesise(series, 1, wave);
 
         // The series is periodic, so it can be read a little before and after its epoch.
         using Scratch<float> repeated = new(2 * size);
@@ -122,5 +133,18 @@ internal sealed class VolumeHarmonics
 
         kernel.Read(samples, (size / 2) + ((from - onset) * size / periodSamples), size / periodSamples, artifact.Span);
         Vectors.AddScaled(signal[from..to], artifact.Span, -1);
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    private void Synthesise(float[] series, int lowest, Span<double> wave)
+    {
+        wave.Clear();
+        for (var k = lowest; k < Count; k++)
+        {
+            wave[2 * k] = series[k];
+            wave[(2 * k) + 1] = series[Count + k];
+        }
+
+        Fft.Inverse(wave);
     }
 }

@@ -3,7 +3,7 @@ using Appear.BadData;
 namespace Appear.Ica;
 
 /// <summary>Decomposes the EEG channels by extended Infomax, without the bad intervals.</summary>
-internal sealed record IcaFit() : Stage(Name)
+internal sealed record IcaFit() : Stage(Name), IPreservingStage
 {
     public const string Name = "Invoke-Ica";
 
@@ -32,6 +32,8 @@ internal sealed record IcaFit() : Stage(Name)
 
     public int MaxIterations { get; init; } = 500;
 
+    public string[]? PreserveMarker { get; init; }
+
     /// <summary>The time course of each component over the whole run.</summary>
     public static float[][] Sources(EegRecording recording, int[]? components = null)
     {
@@ -48,7 +50,9 @@ internal sealed record IcaFit() : Stage(Name)
     }
 
     protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log) =>
-        input.HasRun(BadIntervalFinder.Name) ? [input] : new BadIntervalFinder().RunAll(input, log, isImplicit: true);
+        input.AreMovementsSought
+            ? [input]
+            : new BadIntervalFinder { Method = Method }.RunAll(input, log, isImplicit: true);
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
@@ -74,7 +78,7 @@ internal sealed record IcaFit() : Stage(Name)
         var (whitening, colouring) = Algebra.Whiten(Algebra.Products(samples), ComponentCount ?? int.MaxValue)
             ?? throw new AppearException(
                 ErrorId.NotEnoughData,
-                "The EEG is flat outside its bad intervals.",
+                "The EEG is flat outside its bad intervals and preserved events.",
                 "Check the recording."
             );
         var rank = whitening.RowCount;
@@ -140,13 +144,14 @@ internal sealed record IcaFit() : Stage(Name)
 
     private float[][] Samples(EegRecording input, float[][] rows)
     {
-        var stretches = IncludeBadIntervals ? [(0, input.SampleCount)] : input.GoodStretches();
+        var bad = IncludeBadIntervals ? [] : input.BadIntervals.Select(interval => (interval.Start, interval.End));
+        var stretches = input.StretchesOutside(bad.Concat(Preservation.Intervals(input)));
         var total = stretches.Sum(stretch => stretch.To - stretch.From);
         if (total < input.SampleRate)
         {
             throw new AppearException(
                 ErrorId.NotEnoughData,
-                "Less than a second of the run lies outside its bad intervals.",
+                "Less than a second of the run lies outside its bad intervals and preserved events.",
                 "Add -IncludeBadIntervals, or check the recording."
             );
         }

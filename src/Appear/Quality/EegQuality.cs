@@ -22,14 +22,46 @@ public sealed record EegQuality
     /// <summary>How far the highest slice harmonic then stands above the spectrum around it.</summary>
     public double? SliceResidueDecibels { get; init; }
 
-    /// <summary>Density above 15 Hz after subtraction over that with the scanner silent.</summary>
+    /// <summary>
+    /// Density above 15 Hz after subtraction, in the quietest third of the scan, over that with the scanner silent.
+    /// </summary>
     public double? ScannerOffDecibels { get; init; }
+
+    /// <summary>The highest narrow peak above 22 Hz, over the spectrum around it.</summary>
+    public double? PeakDecibels { get; init; }
+
+    public double? PeakHertz { get; init; }
+
+    /// <summary>Mean power in 45-70 Hz over that of the median second.</summary>
+    public double? BurstDecibels { get; init; }
+
+    /// <summary>The share of the slow power outside the bad intervals that has the maps of head rotation.</summary>
+    public double? MotionPercent { get; init; }
+
+    /// <summary>The most of a response to some marker that the gradient template takes.</summary>
+    public double? LockedLossPercent { get; init; }
 
     /// <summary>RMS of the beat-locked average of the clean EEG.</summary>
     public double? BeatLockedMicrovolts { get; init; }
 
     /// <summary>The same over its value before BCG removal.</summary>
     public double? BeatLockedPercent { get; init; }
+
+    /// <summary>How far the clean EEG's power rises with each beat.</summary>
+    public double? BeatPowerDecibels { get; init; }
+
+    /// <summary>
+    /// Power that Remove-Bcg took that kept time with neither heart nor scanner, over the power it left.
+    /// </summary>
+    public double? BcgUnlockedPercent { get; init; }
+
+    /// <summary>The same for the removal of components.</summary>
+    public double? ComponentsUnlockedPercent { get; init; }
+
+    /// <summary>
+    /// The share of planted spikes and slow waves that survives component removal, at the worst site.
+    /// </summary>
+    public double? TestEventsKept { get; init; }
 
     public double? BcgAgreement { get; init; }
 
@@ -38,13 +70,15 @@ public sealed record EegQuality
     /// <summary>Occipital alpha amplitude after component removal over that before.</summary>
     public double? AlphaKept { get; init; }
 
-    public double BadTimePercent { get; init; }
+    public double? BadTimePercent { get; init; }
 
-    public int BadChannels { get; init; }
+    public int? LargeEvents { get; init; }
 
-    public int ComponentsRemoved { get; init; }
+    public int? BadChannels { get; init; }
 
-    public int Components { get; init; }
+    public int? ComponentsRemoved { get; init; }
+
+    public int? Components { get; init; }
 
     /// <summary>The median vigilance index, in µV²/Hz.</summary>
     public double? BetaPower { get; init; }

@@ -2,9 +2,27 @@ namespace Appear.Recordings;
 
 public sealed record BadInterval(double Start, double End, string Reason)
 {
+    internal const string Movement = "Movement";
+
     public double Duration => End - Start;
 
     internal bool Touches(double from, double to) => Start < to && End > from;
 }
+
+/// <summary>A large slow event with no sign of a movement. It may be brain, so it stays in the data.</summary>
+/// <param name="Channel">Where it is largest.</param>
+public sealed record LargeEvent(double Start, double End, string Channel, double PeakMicrovolts)
+{
+    public double Duration => End - Start;
+}
+
+/// <summary>The time around a marker that the user has asked to be left as it is.</summary>
+internal sealed record PreservedEvent(double Start, double End)
+{
+    public bool Touches(double from, double to) => Start < to && End > from;
+}
+
+/// <summary>The maps of head rotation as orthonormal columns, each about its mean over the named channels.</summary>
+internal sealed record RotationBasis(string[] Channels, Matrix Maps);
 
 public sealed record BadChannel(string Name, string Reason, bool IsRepaired = false);

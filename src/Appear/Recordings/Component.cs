@@ -41,10 +41,17 @@ public sealed record Component(
     /// <summary>Whether it has been taken out of the samples already.</summary>
     public bool IsRemoved { get; init; }
 
+    /// <summary>How our rules narrow a partial removal; null where a person chose it.</summary>
+    internal RemovalLimits? Limits { get; init; }
+
     internal ComponentPortrait? Portrait { get; init; }
 
     public override string ToString() => Invariant($"{Number} {Label}");
 }
+
+/// <param name="KeptBelowHertz">Everything below this frequency stays.</param>
+/// <param name="Sign">Turns the component's signal into that at the eyes.</param>
+internal sealed record RemovalLimits(double KeptBelowHertz, int Sign);
 
 /// <summary>What a report shows of a component. It outlives the component's removal.</summary>
 internal sealed record ComponentPortrait(

@@ -65,6 +65,13 @@ public sealed record EegRecording
         internal init => field = value.Frozen();
     } = [];
 
+    /// <summary>Large slow events that were not marked as bad, because nothing shows that the head moved.</summary>
+    public IReadOnlyList<LargeEvent> LargeEvents
+    {
+        get;
+        internal init => field = value.Frozen();
+    } = [];
+
     public IReadOnlyList<BadChannel> BadChannels
     {
         get;
@@ -107,8 +114,20 @@ public sealed record EegRecording
 
     internal GradientSummary? GradientSummary { get; init; }
 
+    internal IReadOnlyList<PreservedEvent> Preserved { get; init; } = [];
+
+    /// <summary>As Find-BadInterval saw them, before any movement was removed.</summary>
+    internal RotationBasis? Rotations { get; init; }
+
+    /// <summary>Whether Find-BadInterval has looked for movements.</summary>
+    internal bool AreMovementsSought { get; init; }
+
     /// <summary>What the BOLD series' BIDS sidecar says, for a recording in a BIDS tree.</summary>
     internal ScanSidecar? Sidecar { get; init; }
+
+    /// <summary>The bad intervals in which the head moved.</summary>
+    internal IEnumerable<(double Start, double End)> Movements =>
+        BadIntervals.Where(bad => bad.Reason == BadInterval.Movement).Select(bad => (bad.Start, bad.End));
 
     internal int[] EegChannels => Vectors.Indices(Channels.Count, index => Channels[index].Kind == ChannelKind.Eeg);
 
@@ -127,6 +146,9 @@ public sealed record EegRecording
     internal double TimeOf(double index) => Start + (index / SampleRate);
 
     internal int SamplesIn(double seconds) => Math.Max(1, Numbers.Round(seconds * SampleRate));
+
+    internal Range SamplesBetween(double from, double to) =>
+        Math.Clamp(IndexOf(from), 0, SampleCount)..Math.Clamp(IndexOf(to), 0, SampleCount);
 
     /// <summary>Where beats fall among the samples, fractions included.</summary>
     internal double[] PositionsOf(IEnumerable<double> times) => [.. times.Select(time => (time - Start) * SampleRate)];
@@ -212,22 +234,37 @@ public sealed record EegRecording
     }
 
     /// <summary>The ranges of samples outside every bad interval.</summary>
-    internal List<(int From, int To)> GoodStretches()
+    internal List<(int From, int To)> GoodStretches() =>
+        StretchesOutside(BadIntervals.Select(bad => (bad.Start, bad.End)));
+
+    internal List<(int From, int To)> StretchesOutside(IEnumerable<(double Start, double End)> intervals)
     {
         var stretches = new List<(int, int)>();
         var from = 0;
-        foreach (var bad in BadIntervals.OrderBy(bad => bad.Start).Append(new(End, End, "")))
+        foreach (var (start, end) in intervals.Order().Append((End, End)))
         {
-            var to = Math.Clamp(IndexOf(bad.Start), 0, SampleCount);
+            var to = Math.Clamp(IndexOf(start), 0, SampleCount);
             if (to > from)
             {
                 stretches.Add((from, to));
             }
 
-            from = Math.Max(from, IndexOf(bad.End));
+            from = Math.Max(from, IndexOf(end));
         }
 
         return stretches;
+    }
+
+    /// <summary>For each sample 0 in any of the intervals, and 1 elsewhere.</summary>
+    internal float[] MaskOutside(IEnumerable<(double Start, double End)> intervals)
+    {
+        var mask = new float[SampleCount];
+        foreach (var (from, to) in StretchesOutside(intervals))
+        {
+            mask.AsSpan(from..to).Fill(1);
+        }
+
+        return mask;
     }
 
     internal double BadShare() => 1 - (GoodStretches().Sum(stretch => stretch.To - stretch.From) / (double)SampleCount);
@@ -256,6 +293,7 @@ public sealed record EegRecording
         {
             Markers = [.. Markers.Where(marker => Inside(marker.Time) || ReachesIn(marker)).Select(Cut)],
             BadIntervals = [.. BadIntervals.Where(bad => bad.Touches(Start, End)).Select(Clamped)],
+            LargeEvents = [.. LargeEvents.Where(large => large.Start < End && large.End > Start)],
             Heartbeats = Heartbeats is null ? null : Heartbeats with { Times = [.. Heartbeats.Times.Where(Inside)] },
         };
     }

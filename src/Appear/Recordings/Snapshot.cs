@@ -23,6 +23,19 @@ internal sealed record Snapshot(
     private const double AfterBeatSeconds = 0.7;
     private const int MostWindows = 48;
 
+    /// <summary>The beat-locked average of each good EEG channel, by name; empty without heartbeats.</summary>
+    public IReadOnlyDictionary<string, float[]> MeanBeats { get; private init; } = new Dictionary<string, float[]>();
+
+    /// <summary>
+    /// What the stage before removed that kept time with neither heart nor scanner, over the power it left.
+    /// </summary>
+    public double? UnlockedShare { get; init; }
+
+    /// <summary>
+    /// The least share of a planted test event that the stage before kept, and the electrode over it.
+    /// </summary>
+    public (double Share, string Site)? TestEventsKept { get; init; }
+
     public Spectrum Spectrum => Spectrum.Mean([.. Spectra.Values]);
 
     public static Snapshot? Of(string stage, EegRecording recording)
@@ -44,8 +57,12 @@ internal sealed record Snapshot(
         var occipital = recording.FindChannel("O1");
         var shown = occipital >= 0 ? occipital : eeg[0];
         var byName = eeg.Zip(spectra).ToDictionary(pair => recording.Channels[pair.First].Name, pair => pair.Second);
-        var beatLocked = BeatLockedAverage(recording, rows.At(recording.GoodEegChannels));
-        return new(stage, recording.Channels[shown].Name, ExcerptOf(recording, rows[shown]), byName, beatLocked);
+        var meanBeats = MeanBeatsOf(recording);
+        var excerpt = ExcerptOf(recording, rows[shown]);
+        return new(stage, recording.Channels[shown].Name, excerpt, byName, RmsOf([.. meanBeats.Values], recording))
+        {
+            MeanBeats = meanBeats,
+        };
     }
 
     /// <summary>Null when no stretch is as long as a window.</summary>
@@ -71,7 +88,7 @@ internal sealed record Snapshot(
     public static Trace ExcerptOf(EegRecording recording, float[] row) =>
         ExcerptOf(recording, new Trace(row, recording.SampleRate, recording.Start));
 
-    private static Trace? BeatLockedAverage(EegRecording recording, float[][] rows)
+    public static OrderedDictionary<string, float[]> MeanBeatsOf(EegRecording recording)
     {
         var before = recording.SamplesIn(BeforeBeatSeconds);
         var length = before + recording.SamplesIn(AfterBeatSeconds);
@@ -79,20 +96,26 @@ internal sealed record Snapshot(
         bool IsGood(int start) => good.Exists(stretch => start >= stretch.From && start + length <= stretch.To);
         var beats = recording.Heartbeats?.Times ?? [];
         int[] starts = [.. beats.Select(time => recording.IndexOf(time) - before).Where(IsGood)];
-        if (starts.Length == 0 || rows.Length == 0)
+        var channels = starts.Length == 0 ? [] : recording.GoodEegChannels;
+        var rows = recording.Samples.Rows();
+        KeyValuePair<string, float[]> CentredMean(int i)
+        {
+            var mean = Epochs.Mean(rows[channels[i]], starts, length);
+            Vectors.Scale(mean, 1, -Stats.Mean(mean));
+            return new(recording.Channels[channels[i]].Name, mean);
+        }
+
+        return new(Work.Map(channels.Length, CentredMean));
+    }
+
+    private static Trace? RmsOf(float[][] meanBeats, EegRecording recording)
+    {
+        if (meanBeats.Length == 0)
         {
             return null;
         }
 
-        float[] CentredMean(int row)
-        {
-            var mean = Epochs.Mean(rows[row], starts, length);
-            Vectors.Scale(mean, 1, -Stats.Mean(mean));
-            return mean;
-        }
-
-        var power = Vectors.Power(Work.Map(rows.Length, CentredMean));
-        float[] rms = [.. power.Select(value => MathF.Sqrt(value / rows.Length))];
-        return new(rms, recording.SampleRate, -before / recording.SampleRate);
+        float[] rms = [.. Vectors.Power(meanBeats).Select(power => MathF.Sqrt(power / meanBeats.Length))];
+        return new(rms, recording.SampleRate, -recording.SamplesIn(BeforeBeatSeconds) / recording.SampleRate);
     }
 }

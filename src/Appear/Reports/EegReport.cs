@@ -32,6 +32,7 @@ internal static class EegReport
             {Part("Gradient artifact", EegFigure.VolumeTiming, EegFigure.GradientResidue)}
             {Part("Heartbeats", EegFigure.Heartbeats, EegFigure.HeartRate, EegFigure.BeatLocked)}
             {Part("Over the run", EegFigure.Timeline, EegFigure.Vigilance)}
+            {LargeEvents(clean.LargeEvents)}
             {Cards(clean.Components)}
             {History(clean, version)}
             """
@@ -89,12 +90,34 @@ internal static class EegReport
             ("Against scanner off", Unit(quality.ScannerOffDecibels, " dB")),
             ("Beat-locked residue", Unit(quality.BeatLockedMicrovolts, " µV", "0.##")),
             ("Alpha kept", Unit(100 * quality.AlphaKept, "%", "0")),
+            ("Test events kept", Unit(100 * quality.TestEventsKept, "%", "0")),
             ("Bad time", Unit(quality.BadTimePercent, "%")),
             (
                 "Components removed",
-                quality.Components == 0 ? null : Invariant($"{quality.ComponentsRemoved} of {quality.Components}")
+                quality.Components is null ? null : Invariant($"{quality.ComponentsRemoved} of {quality.Components}")
             ),
         ]);
+    }
+
+    private static Html LargeEvents(IReadOnlyList<LargeEvent> events)
+    {
+        if (events.Count == 0)
+        {
+            return new("");
+        }
+
+        static Html Row(LargeEvent large) =>
+            Of(
+                $"<tr><td>{Math.Round(large.Start, 1)}</td><td>{Math.Round(large.Duration, 1)}</td><td>{large.Channel}</td><td>{Math.Round(large.PeakMicrovolts)}</td></tr>"
+            );
+        return Of(
+            $"""
+            <section><h2>Large events that were kept</h2>
+            <p>Nothing shows that the head moved in these, so they may be brain signal. Look at each.</p>
+            <table><tr><th>Start (s)</th><th>Length (s)</th><th>Largest on</th><th>Slow peak (µV)</th></tr>
+            {events.Select(Row)}</table></section>
+            """
+        );
     }
 
     private static Html Cards(IReadOnlyList<Component> components)
@@ -130,7 +153,8 @@ internal static class EegReport
         return Of(
             $"""
             <section><h2>Components</h2>
-            <p>Ticked components are removed. To overrule them, put this line after <code>Get-ArtifactComponent</code>, and after any <code>Set-ArtifactComponent</code> that ran, and run again.</p>
+            <p>Ticked components are removed. To overrule them, put this line after <code>Get-ArtifactComponent</code>,
+            and after any <code>Set-ArtifactComponent</code> that ran, and run again.</p>
             <div class="command"><code id="command"></code><button id="copy" type="button">Copy</button></div>
             {components.Select(component => Card(component, plots[component.Number]))}</section>
             """

@@ -264,6 +264,11 @@ internal static class Figures
             lanes.Add((intervals.Key, 1, [.. intervals.Select(bad => (bad.Start, bad.End))]));
         }
 
+        if (clean.LargeEvents.Count > 0)
+        {
+            lanes.Add(("Large, kept", 2, [.. clean.LargeEvents.Select(large => (large.Start, large.End))]));
+        }
+
         foreach (var bad in clean.BadChannels)
         {
             lanes.Add(($"{bad.Name} ({(bad.IsRepaired ? "repaired" : bad.Reason)})", 4, [(clean.Start, clean.End)]));

@@ -8,7 +8,16 @@ internal sealed class StepText(HistoryStep step)
     private string Band => Value("Band").Replace(", ", " to ", StringComparison.Ordinal);
 
     /// <summary>Null for a step that a paper need not mention.</summary>
-    public string? Sentence() =>
+    public string? Sentence()
+    {
+        var preserved = If(
+            HasItems("PreserveMarker"),
+            $" From here on, the events marked {Value("PreserveMarker")} were preserved."
+        );
+        return WhatWasDone() is { } sentence ? sentence + preserved : null;
+    }
+
+    private string? WhatWasDone() =>
         step.Name switch
         {
             "Remove-GradientArtifact" => Gradient(),
@@ -54,7 +63,11 @@ internal sealed class StepText(HistoryStep step)
                 + "left out of their own templates, and matched by head position";
         var cropped = If(Raw("NoCrop") is false, "cropped to the scan and ");
         var resampled = $"The data were {cropped}resampled to {Value("SampleRate")} Hz.";
-        return $"The gradient artifact was removed {how}. {resampled}{If(Raw("NoFilter") is false, Filters())}";
+        var fitted = If(
+            !IsPublished && HasItems("LockedMarkers"),
+            $" Responses to {Value("LockedMarkers")} were fitted together with the template."
+        );
+        return $"The gradient artifact was removed {how}.{fitted} {resampled}{If(Raw("NoFilter") is false, Filters())}";
     }
 
     private string Heartbeats() =>
@@ -91,9 +104,12 @@ internal sealed class StepText(HistoryStep step)
             + $"in {Value("VariationModes")} patterns";
     }
 
-    private string BadIntervals() =>
-        $"Stretches more than {Value("ThresholdDecibels")} dB above the run's mean spectrum within {Band} Hz "
-        + $"were marked as bad ({Value("BadSeconds")} s in all).";
+    private string BadIntervals()
+    {
+        var signs = If(Raw("MovementSigns") is not null, ", and with a sign of head movement besides their size,");
+        return $"Stretches more than {Value("ThresholdDecibels")} dB above the run's mean spectrum within {Band} "
+            + $"Hz{signs} were marked as bad ({Value("BadSeconds")} s in all).";
+    }
 
     private string Ica()
     {
@@ -105,7 +121,8 @@ internal sealed class StepText(HistoryStep step)
     private string Labels() =>
         IsPublished
             ? "Components were labelled by the published rules (Wong et al. 2016; Mayeli et al. 2021)."
-            : "Components were labelled by their maps, spectra and locking to the heartbeat.";
+            : "Components were labelled by their maps, spectra, waveforms and locking to the heartbeat."
+                + If(HasItems("Preserve"), $" The rules leaned towards keeping: {Value("Preserve")}.");
 
     private string Removal()
     {

@@ -33,6 +33,56 @@ internal static class Epochs
     public static void Put(Span<float> signal, ReadOnlySpan<float> epoch, double position, double scale = 1) =>
         Take(signal, epoch, -position, scale);
 
+    /// <summary>The same as <see cref="Take"/>, summed over several positions.</summary>
+    public static void TakeAll(
+        Span<float> epoch,
+        ReadOnlySpan<float> signal,
+        IEnumerable<double> positions,
+        double scale = 1
+    )
+    {
+        foreach (var position in positions)
+        {
+            Take(epoch, signal, position, scale);
+        }
+    }
+
+    /// <summary>The same as <see cref="Put"/>, at each of several positions.</summary>
+    public static void PutAll(
+        Span<float> signal,
+        ReadOnlySpan<float> epoch,
+        IEnumerable<double> positions,
+        double scale = 1
+    )
+    {
+        foreach (var position in positions)
+        {
+            Put(signal, epoch, position, scale);
+        }
+    }
+
+    /// <summary>
+    /// Where windows start, none crossing the end of a stretch. Beyond the most, an even choice of them.
+    /// </summary>
+    public static int[] Starts(IEnumerable<(int From, int To)> stretches, int length, int hop, int most = int.MaxValue)
+    {
+        var starts = new List<int>();
+        foreach (var (from, to) in stretches)
+        {
+            for (var start = from; start + length <= to; start += hop)
+            {
+                starts.Add(start);
+            }
+        }
+
+        if (starts.Count <= most)
+        {
+            return [.. starts];
+        }
+
+        return [.. Enumerable.Range(0, most).Select(i => starts[(int)((long)i * starts.Count / most)])];
+    }
+
     /// <summary>Joins the given stretches of a signal, keeping every n-th sample.</summary>
     [MethodImpl(Vectors.Hot)]
     public static float[] Join(float[] signal, IReadOnlyList<(int From, int To)> stretches, int stride = 1)
@@ -62,6 +112,13 @@ internal static class Epochs
         }
 
         return Vectors.Table(length, Weight).ToSingles();
+    }
+
+    public static float[] Product(ReadOnlySpan<float> values, ReadOnlySpan<float> weights)
+    {
+        float[] product = [.. values];
+        Multiply(product, weights);
+        return product;
     }
 
     [MethodImpl(Vectors.Hot)]

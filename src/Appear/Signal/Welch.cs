@@ -19,25 +19,8 @@ internal sealed class Welch(double[] window, double sampleRate, int? paddedLengt
         Vectors.Table(length, i => 0.54 - (0.46 * Math.Cos(2 * Math.PI * i / length)));
 
     /// <summary>Where half-overlapping windows start, none crossing the end of a stretch.</summary>
-    public int[] Starts(IEnumerable<(int From, int To)> stretches, double overlap = 0.5, int most = int.MaxValue)
-    {
-        var starts = new List<int>();
-        var hop = Math.Max(1, Length - (int)(Length * overlap));
-        foreach (var (from, to) in stretches)
-        {
-            for (var start = from; start + Length <= to; start += hop)
-            {
-                starts.Add(start);
-            }
-        }
-
-        if (starts.Count <= most)
-        {
-            return [.. starts];
-        }
-
-        return [.. Enumerable.Range(0, most).Select(i => starts[(int)((long)i * starts.Count / most)])];
-    }
+    public int[] Starts(IEnumerable<(int From, int To)> stretches, double overlap = 0.5, int most = int.MaxValue) =>
+        Epochs.Starts(stretches, Length, Math.Max(1, Length - (int)(Length * overlap)), most);
 
     public Spectrum Of(float[] signal) => Of(signal, Starts([(0, signal.Length)]));
 

@@ -13,9 +13,15 @@ internal abstract record Stage(string StepName) : StepOptions(StepName)
         Validate();
         var results = new List<EegRecording>();
         var clock = Stopwatch.StartNew();
-        foreach (var part in Prepare(input, log))
+        var preserved = (this as IPreservingStage)?.PreserveMarker ?? [];
+        foreach (var part in Prepare(preserved.Length == 0 ? input : Preservation.Add(input, preserved), log))
         {
             var own = log.Fresh();
+            if (preserved.Length > 0)
+            {
+                Preservation.WarnIfLate(part, preserved, own);
+            }
+
             var result = Apply(part, own);
 
             // The steps that this one called have their own entries.

@@ -53,6 +53,16 @@ internal static class CsvExport
         return DelimitedText.Write(["onset", "duration", "reason"], recording.BadIntervals.Select(Row));
     }
 
+    public static string LargeEvents(EegRecording recording)
+    {
+        object?[] Row(LargeEvent large) =>
+            [Rounded(large.Start - recording.Start), Rounded(large.Duration), large.Channel, large.PeakMicrovolts];
+        return DelimitedText.Write(
+            ["onset", "duration", "channel", "peak_microvolts"],
+            recording.LargeEvents.Select(Row)
+        );
+    }
+
     public static string Channels(EegRecording recording)
     {
         object?[] Row(Channel channel)

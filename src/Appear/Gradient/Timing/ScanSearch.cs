@@ -75,6 +75,16 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     }
 
     /// <summary>The names of all markers that come regularly, for a user to choose from.</summary>
+    /// <summary>Whether the scanner, the amplifier or a cleaning wrote a marker, and not the experiment.</summary>
+    public static bool IsFromEquipment(Marker marker)
+    {
+        var description = Marker.Squeezed(marker.Description);
+        var isTrigger = TriggerNames.Any(name =>
+            description == name || description.StartsWith(name + "_", StringComparison.Ordinal)
+        );
+        return isTrigger || OtherTypes.Contains(marker.Type);
+    }
+
     public IEnumerable<string> RegularMarkers() => Trains(_ => true).Select(train => train.Source).Distinct();
 
     private static bool Overlap(Sighting a, Sighting b) => a.Run.First < b.Run.End && b.Run.First < a.Run.End;

@@ -1,0 +1,12 @@
+@{
+    FormatVersion = 1
+    Name          = 'Epilepsy'
+    Steps         = @(
+        @{ Name = 'Remove-GradientArtifact'; Parameters = @{ Method = 'Adaptive'; SampleRate = 250; Band = @(0.5, 70) } }
+        @{ Name = 'Find-Heartbeat'; Parameters = @{ Method = 'Adaptive' } }
+        @{ Name = 'Remove-Bcg'; Parameters = @{ Method = 'Adaptive' } }
+        @{ Name = 'Invoke-Ica'; Parameters = @{ Method = 'Adaptive' } }
+        @{ Name = 'Get-ArtifactComponent'; Parameters = @{ Method = 'Adaptive'; Preserve = @('Spikes') } }
+        @{ Name = 'Export-CleanEeg'; Parameters = @{ Report = $true } }
+    )
+}

@@ -1,0 +1,238 @@
+using Appear.Analysis;
+using Appear.BadData;
+using Appear.Bcg;
+using Appear.Gradient;
+using Appear.Heartbeats;
+
+namespace Appear.Quality;
+
+/// <summary>A reason why a run is not Good: its cause, and what to try.</summary>
+internal readonly record struct Finding(QualityVerdict Level, string Reason);
+
+/// <summary>Holds the measures of one run against their limits.</summary>
+internal sealed class QualityFindings(EegRecording recording, EegQuality quality)
+{
+    /// <summary>
+    /// Slice harmonics that fell by less than the first, and still stand out by more than the second, were missed.
+    /// </summary>
+    private const double LeastSliceDropDecibels = 20;
+    private const double MostSliceResidueDecibels = 10;
+
+    /// <summary>A beat-locked average this small is no more than the EEG's own.</summary>
+    private const double NegligibleMicrovolts = 3;
+
+    private static readonly Limits ScannerOffDecibels = new(6, 15);
+    private static readonly Limits PeakDecibels = new(6);
+    private static readonly Limits BurstDecibels = new(1.5);
+    private static readonly Limits MotionPercent = new(65);
+    private static readonly Limits LockedLossPercent = new(100 * LockedResponses.WorryingShare);
+    private static readonly Limits BeatLockedPercent = new(25, 70);
+    private static readonly Limits BeatPowerDecibels = new(1.5, 5);
+    private static readonly Limits BcgUnlockedPercent = new(300);
+    private static readonly Limits ComponentsUnlockedPercent = new(200);
+    private static readonly Limits AlphaLost = new(0.3, 0.6);
+    private static readonly Limits TestEventsLost = new(0.3);
+    private static readonly Limits BadTimePercent = new(100 * BadIntervalFinder.WorryingShare, 50);
+    private static readonly Limits BadChannelShare = new(0, 0.25);
+    private static readonly Limits WhollyRemovedShare = new(0.5, 0.8);
+
+    public IEnumerable<Finding> All() =>
+        new[] { Gradient(), Heart(), Components(), Noise() }
+            .SelectMany(findings => findings)
+            .Where(finding => finding.Level != QualityVerdict.Good);
+
+    private static Finding Check(string reason) => new(QualityVerdict.Check, reason);
+
+    private static Finding Bad(string reason) => new(QualityVerdict.Bad, reason);
+
+    private IEnumerable<Finding> Gradient()
+    {
+        if (recording.GradientSummary is not { } gradient)
+        {
+            yield return Check("The gradient artifact was not removed here, so that step cannot be judged.");
+            yield break;
+        }
+
+        if (recording.Scan!.IsContradicted)
+        {
+            yield return Bad("The TR that was given does not fit the scan's own timing. Leave out -RepetitionTime.");
+        }
+
+        if (
+            quality is { SliceDropDecibels: < LeastSliceDropDecibels, SliceResidueDecibels: > MostSliceResidueDecibels }
+        )
+        {
+            yield return Bad(
+                "The gradient artifact is still there: "
+                    + Invariant($"the slice harmonics fell by only {quality.SliceDropDecibels:0} dB. ")
+                    + "Check the TR and the triggers."
+            );
+        }
+
+        if (GradientMeasures.DropDecibels(recording) < GradientMeasures.LeastDropDecibels)
+        {
+            yield return Check(
+                "Gradient subtraction took off little power. Either the timing is wrong, "
+                    + "or the data was corrected before."
+            );
+        }
+
+        yield return ScannerOffDecibels.Judge(
+            quality.ScannerOffDecibels,
+            Invariant($"Above 15 Hz even the quiet EEG is {quality.ScannerOffDecibels:0} dB stronger during the ")
+                + "scan than with the scanner silent. Check that all volumes are alike, "
+                + "and that the clocks are synchronised."
+        );
+        foreach (var marker in gradient.LockedMarkers)
+        {
+            yield return LockedLossPercent.Judge(100 * marker.LostShare, LockedResponses.Warning(marker));
+        }
+
+        if (gradient.SteadyHertz.Length > 0)
+        {
+            yield return Check(GradientRemoval.SteadyWarning(gradient.SteadyHertz));
+        }
+
+        if (gradient.HeadMotion is null && quality.LargeEvents > 0)
+        {
+            yield return Check(
+                Invariant($"{quality.LargeEvents} large events were kept, ")
+                    + "and the gradient artifact was not watched for movements. Look at LargeEvents."
+            );
+        }
+    }
+
+    private IEnumerable<Finding> Heart()
+    {
+        if (!recording.HasRun(BcgRemoval.Name))
+        {
+            yield return Check("The BCG was not removed here. Add Find-Heartbeat and Remove-Bcg.");
+            yield break;
+        }
+
+        if (recording.Heartbeats is { } train)
+        {
+            var isSensorTrusted =
+                train.OtherRhythmRate is not null && (train.IsConfirmed || train.Source == HeartbeatSource.Ecg);
+            if (quality.BcgAgreement < HeartbeatFinder.LeastAgreement && !isSensorTrusted)
+            {
+                yield return Bad(
+                    "The heartbeats used are not the ones in the EEG (F1 "
+                        + Invariant($"{quality.BcgAgreement:0.00}), so the BCG was not subtracted where it is. ")
+                        + "Try Find-Heartbeat without a switch."
+                );
+            }
+
+            foreach (var doubt in HeartbeatFinder.Doubts(train))
+            {
+                yield return Check(doubt);
+            }
+        }
+
+        const string Remedy = "Check the beats in the report; wire loops (-ReferenceChannel) follow a BCG that varies.";
+        var lockedPercent = quality.BeatLockedMicrovolts > NegligibleMicrovolts ? quality.BeatLockedPercent : null;
+        yield return BeatLockedPercent.Judge(
+            lockedPercent,
+            Invariant($"{lockedPercent:0}% of the beat-locked signal is left. {Remedy}")
+        );
+        yield return BeatPowerDecibels.Judge(
+            quality.BeatPowerDecibels,
+            Invariant(
+                $"BCG is left: the EEG's power rises by {quality.BeatPowerDecibels:0.#} dB with each beat. {Remedy}"
+            )
+        );
+        yield return BcgUnlockedPercent.Judge(
+            quality.BcgUnlockedPercent,
+            "The BCG differs so much from beat to beat that brain signal may have gone with it: "
+                + Invariant($"the varying part had {quality.BcgUnlockedPercent:0}% of the power that is left. {Remedy}")
+        );
+    }
+
+    private IEnumerable<Finding> Components()
+    {
+        if (quality.Components is not { } count)
+        {
+            yield return Check(
+                "No components were labelled, so eyes, muscle and what is left of the BCG are still there. "
+                    + "Add Invoke-Ica and Get-ArtifactComponent."
+            );
+            yield break;
+        }
+
+        const string Remedy = "Look at the removed components, and keep the doubtful with Set-ArtifactComponent -Keep.";
+        var site = recording.SnapshotAt(Snapshot.Clean)?.TestEventsKept?.Site;
+        var whole = recording.Components.Count(component => component.Removal == Removal.Whole);
+        yield return AlphaLost.Judge(
+            1 - quality.AlphaKept,
+            Invariant($"Only {100 * quality.AlphaKept:0}% of the occipital alpha survived component removal. {Remedy}")
+        );
+        yield return TestEventsLost.Judge(
+            1 - quality.TestEventsKept,
+            Invariant($"Only {100 * quality.TestEventsKept:0}% of test spikes and slow waves under {site} ")
+                + Invariant($"survived component removal. {Remedy}")
+        );
+        yield return ComponentsUnlockedPercent.Judge(
+            quality.ComponentsUnlockedPercent,
+            Invariant($"In a usual second, component removal took {quality.ComponentsUnlockedPercent:0}% as ")
+                + Invariant($"much power as it left, in time with neither heart nor scanner. {Remedy}")
+        );
+        yield return WhollyRemovedShare.Judge(
+            Stats.Ratio(whole, count),
+            Invariant($"{whole} of {count} components were removed whole. {Remedy}")
+        );
+        if (recording.Ica is { Converged: false })
+        {
+            yield return Check("ICA did not converge. Raise -MaxIterations.");
+        }
+    }
+
+    private IEnumerable<Finding> Noise()
+    {
+        yield return PeakDecibels.Judge(
+            quality.PeakDecibels,
+            Invariant($"A narrow peak at {quality.PeakHertz:0.#} Hz stands {quality.PeakDecibels:0} dB above ")
+                + "the spectrum. Unless the study drives that frequency, it is a pump, a fan, "
+                + "the mains or the scanner: switch off what can be, or give -NotchFrequency."
+        );
+        yield return BurstDecibels.Judge(
+            quality.BurstDecibels,
+            "Bursts of fast activity, most likely muscle, "
+                + Invariant($"raise the power in 45-70 Hz by {quality.BurstDecibels:0.#} dB. ")
+                + "Mark them with Find-BadInterval -Band 30,60."
+        );
+        yield return MotionPercent.Judge(
+            quality.MotionPercent,
+            "Small head movements are left: "
+                + Invariant($"{quality.MotionPercent:0}% of the slow power has the maps of head rotation. ")
+                + "Pad the head, or regress on wire loops with Remove-Bcg -ReferenceChannel."
+        );
+        yield return BadTimePercent.Judge(
+            quality.BadTimePercent,
+            Invariant($"{quality.BadTimePercent:0}% of the run is marked as bad. BadIntervals gives the causes.")
+        );
+
+        string[] unrepaired =
+        [
+            .. recording.BadChannels.Where(bad => !bad.IsRepaired).Select(bad => $"{bad.Name} ({bad.Reason})"),
+        ];
+        yield return BadChannelShare.Judge(
+            Stats.Ratio(unrepaired.Length, recording.EegChannels.Length),
+            $"Bad channels are in the output as they were: {string.Join(", ", unrepaired)}. "
+                + "Repair-EegChannel interpolates them."
+        );
+    }
+
+    /// <summary>A value above the first gives Check, and one above the second Bad.</summary>
+    private sealed record Limits(double Check, double Bad = double.PositiveInfinity)
+    {
+        public Finding Judge(double? value, string reason)
+        {
+            if (value > Bad)
+            {
+                return new(QualityVerdict.Bad, reason);
+            }
+
+            return new(value > Check ? QualityVerdict.Check : QualityVerdict.Good, reason);
+        }
+    }
+}

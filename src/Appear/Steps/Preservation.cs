@@ -1,0 +1,66 @@
+namespace Appear.Steps;
+
+/// <summary>A stage that learns from the data or removes from it, and so can be told to leave events alone.</summary>
+internal interface IPreservingStage
+{
+    string[]? PreserveMarker { get; }
+}
+
+/// <summary>Markers that are named once with -PreserveMarker stay preserved through every later stage.</summary>
+internal static class Preservation
+{
+    /// <summary>An event reaches this far before its marker, and this far beyond the marker's end.</summary>
+    private const double BeforeSeconds = 0.25;
+    private const double AfterSeconds = 1;
+
+    /// <summary>Removal fades in over this long outside an event, so that it leaves no step.</summary>
+    private const double FadeSeconds = 0.1;
+
+    private const string Parameter = nameof(IPreservingStage.PreserveMarker);
+
+    public static EegRecording Add(EegRecording recording, string[] names)
+    {
+        recording.RequireMarkers(names);
+        var markers = recording.Markers.Where(marker => names.Any(marker.Is));
+        var events = markers.Select(marker => new PreservedEvent(
+            marker.Time - BeforeSeconds,
+            marker.Time + marker.Duration + AfterSeconds
+        ));
+        return recording with { Preserved = [.. recording.Preserved.Union(events)] };
+    }
+
+    public static void WarnIfLate(EegRecording recording, string[] names, StepLog log)
+    {
+        bool Names(HistoryStep step) =>
+            step.Requested.GetValueOrDefault(Parameter) is string[] named && !names.Except(named).Any();
+        var earlier = recording.History.TakeWhile(step => !Names(step));
+        var first = earlier.FirstOrDefault(step => !step.IsImplicit && step.Requested.ContainsKey(Parameter));
+        if (first is not null)
+        {
+            log.Warn(
+                $"{first.Name} ran before these markers were named, so it has learned from their events. "
+                    + $"Give -{Parameter} to it, and every later stage follows."
+            );
+        }
+    }
+
+    public static void WarnIfIgnored(EegRecording recording, string method, StepLog log)
+    {
+        if (recording.Preserved.Count > 0)
+        {
+            log.Warn($"{method} learns from the whole run, the events of -{Parameter} included.");
+        }
+    }
+
+    public static IEnumerable<(double Start, double End)> Intervals(EegRecording recording) =>
+        recording.Preserved.Select(preserved => (preserved.Start, preserved.End));
+
+    /// <summary>For each sample, the share of an artifact that may be removed there.</summary>
+    public static float[] Removable(EegRecording recording)
+    {
+        var widened = recording.Preserved.Select(preserved =>
+            (preserved.Start - (FadeSeconds / 2), preserved.End + (FadeSeconds / 2))
+        );
+        return Vectors.MovingMean(recording.MaskOutside(widened), recording.SamplesIn(FadeSeconds / 2) - 1);
+    }
+}

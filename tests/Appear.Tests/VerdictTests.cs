@@ -1,0 +1,164 @@
+using Appear.Analysis;
+using Appear.BadData;
+using Appear.Bcg;
+using Appear.Components;
+using Appear.Gradient;
+using Appear.Heartbeats;
+using Appear.Ica;
+using Appear.Quality;
+using Appear.Simulation;
+using Appear.Tests.Support;
+
+namespace Appear.Tests;
+
+/// <summary>Each fault is put into a good run, and must be the one that the verdict names.</summary>
+public class VerdictTests
+{
+    private static readonly EegRecording Clean = ComponentRemoval.Pending(UsualCleaned);
+
+    [Fact]
+    public void ARunWithoutIcaIsNotGoodAndItsMeasuresAreEmpty()
+    {
+        Assert.Equal(QualityVerdict.Good, QualityMeasure.Of(Clean).Verdict);
+        var quality = QualityMeasure.Of(
+            Usual.Raw().Then(new GradientRemoval(), new HeartbeatFinder(), new BcgRemoval())
+        );
+        Assert.Equal(QualityVerdict.Check, quality.Verdict);
+        Assert.Contains("Invoke-Ica", quality.Reasons, StringComparison.Ordinal);
+        object[] unmeasured =
+        [
+            quality.BadTimePercent,
+            quality.BadChannels,
+            quality.Components,
+            quality.ComponentsRemoved,
+            quality.AlphaKept,
+            quality.TestEventsKept,
+            quality.LargeEvents,
+            quality.MotionPercent,
+        ];
+        Assert.All(unmeasured, Assert.Null);
+    }
+
+    [Fact]
+    public void AHumAtAnyFrequencyIsNamed()
+    {
+        var quality = Named("narrow peak", With(channel => Sine(Clean.SampleCount, 250, 43, 3 + (channel % 3))));
+        Assert.Equal(43, quality.PeakHertz.Value, 0.6);
+    }
+
+    [Fact]
+    public void MuscleIsNotTheScannersFaultAndStopsCountingOnceMarked()
+    {
+        float[] Burst(int channel)
+        {
+            var noise = new Draws(channel, 0).Band(Clean.SampleCount, 250, 25, 70);
+            Vectors.Scale(noise, 25);
+            noise.AsSpan(0, 2000).Clear();
+            noise.AsSpan(4000).Clear();
+            return noise;
+        }
+
+        var tense = With(Burst);
+        Named("muscle", tense);
+        var marked = tense.Then(new BadIntervalFinder { Band = [30, 60] });
+        Assert.Equal(["Muscle", "Movement"], marked.BadIntervals.Select(bad => bad.Reason));
+        Assert.Equal(QualityVerdict.Good, QualityMeasure.Of(marked).Verdict);
+
+        var rows = Clean.Samples.Rows().At(Clean.EegChannels);
+        double? Excess(float[][] scanning) =>
+            GradientMeasures.ExcessDecibels(
+                GradientMeasures.QuietSpectra(scanning, 250, 0, Clean.SampleCount),
+                GradientMeasures.QuietSpectra(rows, 250, 0, Clean.SampleCount)
+            );
+        Assert.Equal(0, Excess(tense.Samples.Rows().At(Clean.EegChannels)).Value, 0.5);
+    }
+
+    [Fact]
+    public void SmallMovementsAreNamedAndSlowWavesAreNot()
+    {
+        var tremor = new Draws(1, 0).Band(Clean.SampleCount, 250, 1, 5);
+        var peak = Peaks.Highest(Vectors.Power(Usual.Subject.Bcg()[11]));
+        var map = Array.ConvertAll(Usual.Subject.Bcg(), row => row[peak]);
+        Named("Small head movements", With(channel => Scaled(tremor, 40 * map[channel] / map[11])));
+
+        var frontal = Dipole
+            .Under("Fz", 0.4)
+            .RadialMap(Clean.Channels.At(Clean.EegChannels).Select(channel => channel.Position));
+        Assert.InRange(
+            QualityMeasure.Of(With(channel => Scaled(tremor, 80 * frontal[channel]))).MotionPercent.Value,
+            0,
+            20
+        );
+    }
+
+    [Fact]
+    public void ABcgThatHasNoMeanIsNamed()
+    {
+        float[] Varying(int channel)
+        {
+            var draws = new Draws(channel % 3, 0);
+            var row = new float[Clean.SampleCount];
+            foreach (var beat in Clean.PositionsOf(Clean.Heartbeats.Times))
+            {
+                Epochs.Put(row, Welch.Hann(30).ToSingles(), beat + 50, 45 * draws.Sign());
+            }
+
+            return row;
+        }
+
+        Named("rises by", With(Varying));
+    }
+
+    [Fact]
+    public void RemovingAFocusWholeShowsInTheTestEvents()
+    {
+        var channels = UsualCleaned.Channels.At(UsualCleaned.EegChannels);
+        var focus = Dipole.Under("T7", 0.6).RadialMap(channels.Select(channel => channel.Position));
+        double Share(int number) =>
+            UsualCleaned.Ica.GetFilter(number).Zip(focus, (a, b) => a * b).Sum()
+            * UsualCleaned.Ica.GetMap(number).Zip(focus, (a, b) => a * b).Sum();
+        var carriers = Enumerable.Range(1, 31).OrderByDescending(Share).Take(4);
+        var quality = QualityMeasure.Of(UsualCleaned.Then(new ComponentOverride { Reject = [.. carriers] }));
+        Assert.InRange(quality.TestEventsKept.Value, 0, 0.6);
+        Assert.Contains("test spikes", quality.Reasons, StringComparison.Ordinal);
+        AtLeast(0.75, QualityMeasure.Of(Clean).TestEventsKept.Value);
+    }
+
+    [Fact]
+    public void OnlyWhatKeepsNoTimeCountsAsUnlocked()
+    {
+        var noisy = With(channel => Clean.Samples.Rows()[(channel + 9) % 31].Reverse().ToArray());
+        double Unlocked(EegRecording before) =>
+            Clean.WithSnapshotAfter(before, Snapshot.Bcg).SnapshotAt(Snapshot.Bcg).UnlockedShare.Value;
+        Assert.Equal(1, Unlocked(noisy), 0.2);
+
+        var pulse = new float[Clean.SampleCount];
+        Epochs.PutAll(pulse, Welch.Hann(40).ToSingles(), Clean.PositionsOf(Clean.Heartbeats.Times), 100);
+        Assert.InRange(Unlocked(With(_ => pulse)), 0, 0.05);
+    }
+
+    private static float[] Scaled(float[] signal, double scale) =>
+        Array.ConvertAll(signal, value => (float)(scale * value));
+
+    private static EegQuality Named(string cause, EegRecording recording)
+    {
+        var quality = QualityMeasure.Of(recording);
+        Assert.NotEqual(QualityVerdict.Good, quality.Verdict);
+        Assert.Contains(cause, Assert.Single(quality.Findings), StringComparison.Ordinal);
+        return quality;
+    }
+
+    private static EegRecording With(Func<int, float[]> added)
+    {
+        var rows = Vectors.Copy(Clean.Samples.Rows());
+        foreach (var channel in Clean.EegChannels)
+        {
+            Vectors.AddScaled(rows[channel], added(channel), 1);
+        }
+
+        return Clean with
+        {
+            Samples = new MemorySamples(rows),
+        };
+    }
+}
