@@ -136,11 +136,10 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
 
     /// <summary>
     /// Equation 3 on the movements alone, since between them the integral would gather nothing but noise. Each is made
-    /// to end
-    /// where it began, so that errors cannot add up. If the head clearly stayed somewhere else, a third regressor holds
-    /// those shifts.
+    /// to end where it began, so that errors cannot add up. If the head clearly stayed somewhere else, a third
+    /// regressor holds those shifts.
     /// </summary>
-    private static float[][] ByMovement(float[] signal, List<(int From, int To)> movements, double rate)
+    internal static float[][] ByMovement(float[] signal, List<(int From, int To)> movements, double rate)
     {
         var returning = new float[signal.Length];
         var shifts = new float[signal.Length];
