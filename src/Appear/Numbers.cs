@@ -5,6 +5,9 @@ namespace Appear;
 /// <summary>Numbers as text, the same under every culture.</summary>
 internal static class Numbers
 {
+    /// <summary>Steps of this share of a range spread points evenly over it, however many they are.</summary>
+    public const double GoldenShare = 0.6180339887;
+
     public static double? Parse(ReadOnlySpan<char> text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : null;
 

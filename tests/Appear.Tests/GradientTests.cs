@@ -174,8 +174,11 @@ public class GradientTests
         var header = Simulated(Minute with { Seconds = 20 }).Save(folder.Path, force: false).FullName;
         using (var data = File.OpenWrite(Path.ChangeExtension(header, ".eeg")))
         {
-            data.Position = ((15 * 5000 * 32) + 4) * 2;
-            data.Write([0xFF, 0x7F]);
+            foreach (var sample in Enumerable.Range(15 * 5000, 10))
+            {
+                data.Position = ((sample * 32) + 4) * 2;
+                data.Write([0xFF, 0x7F]);
+            }
         }
 
         var bad = Assert.Single(

@@ -1,10 +1,14 @@
 using Appear.Analysis;
+using Appear.BadData;
 using Appear.Bcg;
+using Appear.Components;
 using Appear.Editing;
 using Appear.Fmri;
 using Appear.Formats.Mri;
 using Appear.Gradient;
 using Appear.Heartbeats;
+using Appear.Ica;
+using Appear.Quality;
 using Appear.Simulation;
 using Appear.Tests.Support;
 using Appear.Vigilance;
@@ -102,6 +106,101 @@ public class KnownAnswerTests
             .Then(new Selection { To = 80 }, new HeartbeatFinder { Time = beats });
         var windows = new VigilanceIndex().Of(recording, null, new());
         Close(Vectors.Table(20, k => k < 10 ? 60 : 120), windows.Select(window => window.HeartRate.Value), 1e-9);
+    }
+
+    [Fact]
+    public void RefinedBeatsStayOnTheRWavesAndAFaintOneIsFoundWhereItIsDue()
+    {
+        var beats = Usual.Subject.Beats;
+        var refined = Usual.WithoutGradient.Filtered().Then(new HeartbeatFinder { Ecg = true }).Heartbeats.Times;
+        Assert.Equal(0, Stats.Median(refined.Select(time => time - beats[Stats.Nearest(beats, time)])), 0.004);
+
+        var ecg = Usual.Subject.Ecg(500);
+        Vectors.Scale(ecg.AsSpan((int)((beats[40] - 0.2) * 250), 175), 0.28);
+        Close(beats, EcgDetector.Adaptive(new(ecg, 250, 0)), 0.008);
+    }
+
+    [Theory]
+    [InlineData(5, 0)]
+    [InlineData(12, 1)]
+    public void AStretchIsLargeFromEightDecibelsUp(double decibels, int count)
+    {
+        float[][] rows = [.. Vectors.Indices(31).Select(channel => Noise(30_000, channel))];
+        foreach (var row in rows)
+        {
+            Vectors.Scale(row.AsSpan(10_000, 1000), Math.Pow(10, decibels / 20));
+        }
+
+        var found = Recording(250, string.Join(' ', SimulatedSubject.Names), rows)
+            .Then(new BadIntervalFinder { Method = Method.Published });
+        Assert.Equal(count, found.BadIntervals.Count);
+    }
+
+    [Fact]
+    public void ABrainEventUnderTheReferenceIsNoMovementForShowingOnTheEcg()
+    {
+        var rows = Vectors.Copy([.. Usual.Brain, Noise(Usual.Brain[0].Length, sd: 20)]);
+        foreach (var row in rows)
+        {
+            Epochs.Put(row, Epochs.Product(Sine(750, 250, 3), Welch.Hann(750).ToSingles()), 10_000, 300);
+        }
+
+        Vectors.Scale(rows[31].AsSpan(10_000, 750), 0.9);
+        var found = Recording(250, string.Join(' ', SimulatedSubject.Names) + " ECG", rows)
+            .Then(new BadIntervalFinder());
+        Assert.Equal((0, 1), (found.BadIntervals.Count, found.LargeEvents.Count));
+    }
+
+    [Fact]
+    public void IcaLeavesOutTheBadIntervalsUnlessAskedNotTo()
+    {
+        var input = Recording(250, "Fz Cz Pz", [.. Vectors.Indices(3).Select(channel => Noise(5000, channel))]) with
+        {
+            BadIntervals = [new(4, 8, "Mine")],
+        };
+        int Used(bool include) =>
+            input.Then(new IcaFit { IncludeBadIntervals = include, MaxIterations = 2 }).Ica.SamplesUsed;
+        Assert.Equal((4000, 5000), (Used(false), Used(true)));
+    }
+
+    [Fact]
+    public void ASpikeAtTheBusiestMomentOfABeatIsNotTakenForTheBcg()
+    {
+        var recording = Recording(250, "Cz", Noise(25_000))
+            .Then(new HeartbeatFinder { Time = Vectors.Table(98, k => k + 1) });
+        var signal = recording.GetSamples("Cz");
+        foreach (var beat in Vectors.Indices(98))
+        {
+            Epochs.Put(signal, Noise(50, 1 + beat, 1.5), (250 * (beat + 1)) + 25);
+        }
+
+        Epochs.Put(signal, Welch.Hann(20).ToSingles(), 12_540, 60);
+        var taken = CardiacShare.Of(signal, recording, BeatLocking.Cycles(recording));
+        Assert.InRange(taken[12_550] / signal[12_550], -0.1, 0.1);
+    }
+
+    [Fact]
+    public void AlphaKeptIsAShareOfAmplitude()
+    {
+        var ica = new Decomposition(["Oz"], Algebra.Build(1, 1, (_, _) => 0.5), Algebra.Identity(1));
+        var half = Recording(250, "Oz", Sine(5000, 250, 10)) with
+        {
+            Ica = ica,
+            Components = [new(1, ComponentLabel.Other, Removal.Whole, 100, "", [])],
+        };
+        Assert.Equal(0.5, QualityMeasure.Of(half).AlphaKept.Value, 1e-4);
+    }
+
+    [Fact]
+    public void DelayedRvtFollowsTheBreathing()
+    {
+        // Breaths of 4 s, twice as deep from 60 s on.
+        var breath = new Trace(
+            Vectors.Table(3000, t => (t < 1500 ? 1 : 2) * double.SinPi(t / 50.0)).ToSingles(),
+            25,
+            0
+        );
+        Close([1, 1, 0.5, 0.5, 0.5], PhysioRegressors.Rvt(breath, [68.5]).Select(values => values[0]), 0.15);
     }
 
     [Fact]

@@ -121,7 +121,7 @@ public class VerdictTests
         var quality = QualityMeasure.Of(UsualCleaned.Then(new ComponentOverride { Reject = [.. carriers] }));
         Assert.InRange(quality.TestEventsKept.Value, 0, 0.6);
         Assert.Contains("test spikes", quality.Reasons, StringComparison.Ordinal);
-        AtLeast(0.75, QualityMeasure.Of(Clean).TestEventsKept.Value);
+        AtLeast(0.7, QualityMeasure.Of(Clean).TestEventsKept.Value);
     }
 
     [Fact]

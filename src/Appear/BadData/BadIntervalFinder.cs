@@ -22,6 +22,9 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
     /// <summary>Warns when more than this share of the run is bad.</summary>
     public const double WorryingShare = 0.25;
 
+    /// <summary>Muscle is always sought here, above the sharpest spikes and below the mains.</summary>
+    private static readonly double[] MuscleBand = [40, 47];
+
     /// <summary>By default Published if everything so far was removed by that method.</summary>
     public Method? Method { get; init; }
 
@@ -43,7 +46,7 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
         log.Infer(nameof(Method), method.ToString());
         var isMuscle = method == Recordings.Method.Adaptive && Band[0] >= MuscleHertz;
         var reason = isMuscle ? Muscle : BadInterval.Movement;
-        var found = Merged(HotStretches(input, reason));
+        var found = Merged(HotStretches(input, Band, reason));
         var bad = found.FindAll(interval =>
             !input.Preserved.Any(preserved => preserved.Touches(interval.Start, interval.End))
         );
@@ -54,6 +57,10 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
         }
 
         var intervals = input.BadIntervals.Where(old => old.Reason != reason).Concat(bad);
+        if (method == Recordings.Method.Adaptive && !isMuscle)
+        {
+            intervals = intervals.Concat(MuscleBursts(input, found));
+        }
         result = (result with { BadIntervals = [.. intervals.OrderBy(interval => interval.Start)] }).Trimmed();
         log.Infer("Intervals", result.BadIntervals.Count);
         log.Infer("BadSeconds", Math.Round(result.BadShare() * result.Duration, 2));
@@ -108,14 +115,30 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
         return (input with { LargeEvents = others, AreMovementsSought = true }, movements);
     }
 
-    private IEnumerable<BadInterval> HotStretches(EegRecording input, string reason)
+    /// <summary>
+    /// Those that are not marked yet. One that comes with a large event may be part of a seizure, and stays.
+    /// </summary>
+    private IEnumerable<BadInterval> MuscleBursts(EegRecording input, List<BadInterval> large)
+    {
+        if (Math.Min(input.PassBand.High, Resampler.PassShare * input.SampleRate) < MuscleBand[1])
+        {
+            return [];
+        }
+
+        bool IsNew(BadInterval burst) =>
+            !large.Concat(input.BadIntervals).Any(other => other.Touches(burst.Start, burst.End))
+            && !input.Preserved.Any(preserved => preserved.Touches(burst.Start, burst.End));
+        return Merged(HotStretches(input, MuscleBand, Muscle)).Where(IsNew);
+    }
+
+    private IEnumerable<BadInterval> HotStretches(EegRecording input, double[] band, string reason)
     {
         var rows = input.WorkingRows().At(input.GoodEegChannels);
         var length = input.SamplesIn(WindowSeconds);
         var hop = input.SamplesIn(HopSeconds);
         var windows = Math.Max(0, (input.SampleCount - length + hop) / hop);
         var resolution = input.SampleRate / Fft.SizeFor(length);
-        var bins = Vectors.Indices(length / 2, k => k > 0 && k * resolution >= Band[0] && k * resolution <= Band[1]);
+        var bins = Vectors.Indices(length / 2, k => k > 0 && k * resolution >= band[0] && k * resolution <= band[1]);
         Require.That(
             bins.Length > 0,
             Invariant($"-Band holds none of the frequencies, {resolution:0.##} Hz apart, that a window resolves."),

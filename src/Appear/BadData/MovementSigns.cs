@@ -65,6 +65,12 @@ internal sealed class MovementSigns
         // The movements that are sure show the maps by which lesser ones are known.
         BadInterval[] doubtful = [.. intervals.Except(signs.Keys)];
         var maps = RotationMaps.Of(recording, eeg, [.. signs.Keys.Select(SamplesOf)]);
+        // A restless head also moves during a discharge, which is then still the larger part.
+        foreach (var interval in signs.Keys.Where(interval => maps?.IsBrain(SamplesOf(interval)) == true).ToArray())
+        {
+            signs.Remove(interval);
+        }
+
         foreach (var interval in maps is null ? [] : doubtful)
         {
             if (maps!.IsRotation(SamplesOf(interval), isLikely: GradientChange(interval) > LikelyGradientRatio))

@@ -7,31 +7,32 @@ namespace Appear.BadData;
 internal sealed class RotationMaps
 {
     private const int Axes = 3;
-    private const int LeastChannels = 12;
+    public const int LeastChannels = 12;
 
     /// <summary>A map counts if it has this many times the power that the EEG alone would leave in it.</summary>
     private const double OverChance = 5;
 
-    /// <summary>An event lies in the maps if they hold this share of its power.</summary>
+    /// <summary>
+    /// An event lies in the maps if they hold the first share of its power, and outside them under the second.
+    /// </summary>
     private const double LeastShare = 0.85;
+    private const double MostBrainShare = 0.75;
 
     private readonly float[][] rows;
-    private readonly Position[] sites;
+    private readonly Lazy<DipoleGrid> dipoles;
 
     /// <param name="rows">The basis's channels, in the band of movements.</param>
     public RotationMaps(EegRecording recording, RotationBasis basis, float[][] rows)
     {
         this.rows = rows;
-        sites =
-        [
-            .. recording.Channels.At(recording.ChannelIndices(basis.Channels)).Select(channel => channel.Position!),
-        ];
+        var channels = recording.Channels.At(recording.ChannelIndices(basis.Channels));
+        dipoles = new(() => new([.. channels.Select(channel => channel.Position!)]));
         Basis = basis;
     }
 
     public RotationBasis Basis { get; }
 
-    private Matrix[] Dipoles => field ??= [.. Dipole.Grid().Select(dipole => dipole.Basis(sites))];
+    private DipoleGrid Dipoles => dipoles.Value;
 
     /// <summary>Null where neither a BCG nor a movement shows the maps, or the channels are too few to tell.</summary>
     /// <param name="slow">The good EEG channels, in the band of movements.</param>
@@ -75,7 +76,21 @@ internal sealed class RotationMaps
     /// Another sign speaks for a movement, so the maps need not fit better than a dipole's.
     /// </param>
     public bool IsRotation(Range samples, bool isLikely) =>
-        IsRotation(Covariance([.. rows.Select(row => row[samples])]), isLikely);
+        IsRotation(MapsOf(Covariance([.. rows.Select(row => row[samples])])), isLikely);
+
+    /// <summary>Whether some samples' power is a dipole's, and does not lie in these maps.</summary>
+    public bool IsBrain(Range samples)
+    {
+        var maps = MapsOf(Covariance([.. rows.Select(row => row[samples])]));
+        return Share(maps) < MostBrainShare && Dipoles.ShareOfOne(maps) > LeastShare;
+    }
+
+    /// <summary>Whether one map, on the basis's channels, lies in these maps.</summary>
+    public bool IsRotation(double[] map, bool isLikely = false)
+    {
+        var mean = map.Average();
+        return IsRotation([Array.ConvertAll(map, weight => weight - mean)], isLikely);
+    }
 
     /// <summary>
     /// The share of the power in some stretches that is in principal components with a rotation's map.
@@ -88,18 +103,30 @@ internal sealed class RotationMaps
         }
 
         var (powers, maps) = Algebra.Eigen(Covariance([.. rows.Select(row => Epochs.Join(row, stretches))]));
-        var rotations = Vectors.Indices(Axes, k =>
-            IsRotation(maps.Column(k).OuterProduct(maps.Column(k)), isLikely: false)
-        );
+        var rotations = Vectors.Indices(Axes, k => IsRotation(maps.Column(k).ToArray()));
         return Stats.Ratio(powers.At(rotations).Sum(), powers.Sum());
     }
 
-    private bool IsRotation(Matrix covariance, bool isLikely)
+    /// <summary>Maps whose powers add up to a covariance.</summary>
+    private static double[][] MapsOf(Matrix covariance)
     {
-        double Share(Matrix basis) =>
-            Stats.Ratio(basis.TransposeThisAndMultiply(covariance * basis).Trace(), covariance.Trace());
-        var share = Share(Basis.Maps);
-        return share > LeastShare && (isLikely || Dipoles.All(dipole => Share(dipole) < share));
+        var (values, vectors) = Algebra.Eigen(covariance);
+        return
+        [
+            .. vectors.EnumerateColumns().Zip(values, (map, power) => (map * Math.Sqrt(Math.Max(0, power))).ToArray()),
+        ];
+    }
+
+    private double Share(double[][] maps)
+    {
+        var all = Algebra.FromColumns(maps);
+        return Math.Pow(Stats.Ratio(Basis.Maps.TransposeThisAndMultiply(all).FrobeniusNorm(), all.FrobeniusNorm()), 2);
+    }
+
+    private bool IsRotation(double[][] maps, bool isLikely)
+    {
+        var share = Share(maps);
+        return share > LeastShare && (isLikely || Dipoles.ShareOfOne(maps) < share);
     }
 
     private static Matrix Covariance(float[][] signals)

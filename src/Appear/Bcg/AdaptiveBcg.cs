@@ -1,5 +1,3 @@
-using Appear.Gradient;
-
 namespace Appear.Bcg;
 
 /// <summary>
@@ -34,12 +32,17 @@ internal static class AdaptiveBcg
     /// <summary>At least this share of the run must lie outside the preserved events.</summary>
     private const double LeastFreeShare = 0.15;
 
+    /// <summary>Each round sees finer differences between the beats, and more beats as calm.</summary>
+    private const int WholeBeatRounds = 3;
+
+    /// <param name="isComplex">Whether the BCG has more maps than <see cref="BeatVariation"/> can follow.</param>
     /// <param name="rows">The channels of the recording that hold the BCG.</param>
     public static float[][] Subtract(
         float[][] rows,
         CardiacCycle cycle,
         EegRecording recording,
         int neighbours,
+        bool isComplex,
         StepLog log
     )
     {
@@ -63,11 +66,23 @@ internal static class AdaptiveBcg
 
         var residual = Vectors.Copy(seen);
         var (mean, calm) = SubtractMeanBeat(residual, [.. centres, .. guessed], free, rate);
-        SubtractGradientLeak(residual, calm, recording, rate);
+        GradientLeak.Subtract(residual, calm, recording, rate);
 
-        double[] allCentres = [.. centres.Concat(guessed).Order()];
-        var modes = BeatVariation.Subtract(residual, mean, calm, free, allCentres, rate, cycle.Period / factor);
-        log.Infer("VariationModes", modes);
+        if (isComplex)
+        {
+            for (var round = 0; round < WholeBeatRounds; round++)
+            {
+                WholeBeats.Subtract(residual, calm, free, centres, rate, cycle.Period / factor);
+                calm = Epochs.Product(Calm(residual, rate, MovementRatio), free);
+            }
+        }
+        else
+        {
+            double[] allCentres = [.. centres.Concat(guessed).Order()];
+            var modes = BeatVariation.Subtract(residual, mean, calm, free, allCentres, rate, cycle.Period / factor);
+            log.Infer("VariationModes", modes);
+        }
+
         SubtractSlowChange(residual, calm, centres, cycle.Period / factor, neighbours);
         if (seen == rows)
         {
@@ -148,40 +163,6 @@ internal static class AdaptiveBcg
         }
 
         return (mean, calm);
-    }
-
-    /// <summary>
-    /// A gradient template averages the BCG of other volumes too, and so puts a copy of it, upside down, into every
-    /// volume. With the beats gone that copy stands out as the mean over volumes.
-    /// </summary>
-    private static void SubtractGradientLeak(float[][] residual, float[] calm, EegRecording recording, double rate)
-    {
-        const double HighestHertz = 25;
-        if (recording.GradientSummary is not { } gradient)
-        {
-            return;
-        }
-
-        var volumes = new VolumeMean(recording.Scan!, recording.Start, calm.Length, rate, gradient.FittedResponses)
-        {
-            SparedHertz = gradient.SteadyHertz,
-        };
-        if (!volumes.IsMeasurable)
-        {
-            return;
-        }
-
-        var smoothing = new ZeroPhaseFilter(rate).Pass(0, HighestHertz);
-        void SubtractFrom(int channel)
-        {
-            var mean = smoothing.Apply(volumes.Fit(residual[channel], calm).Mean);
-            var power = Vectors.Energy(Epochs.Product(residual[channel], calm)) / calm.Length;
-            var chance = gradient.ChanceRatio * power / volumes.Volumes;
-            var gain = Math.Max(0, 1 - Stats.Ratio(chance, Vectors.Energy(mean) / mean.Length));
-            volumes.Add(residual[channel], mean, -gain);
-        }
-
-        Work.For(residual.Length, SubtractFrom);
     }
 
     private static float[] Calm(float[][] rows, double rate, double ratio)

@@ -8,6 +8,11 @@ internal sealed record BcgRemoval() : Stage(Name), IPreservingStage
     public const string Name = "Remove-Bcg";
     private const int LeastBeats = 4;
 
+    /// <summary>
+    /// Loops that nobody asked for are fitted over this long, so that they take next to no brain signal by chance.
+    /// </summary>
+    private const double LoopWindowSeconds = 120;
+
     public Method Method { get; init; } = Method.Adaptive;
 
     /// <summary>The optimal basis set, which the paper rejects for taking alpha with it.</summary>
@@ -40,7 +45,11 @@ internal sealed record BcgRemoval() : Stage(Name), IPreservingStage
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
-        if (ReferenceChannel is null && input.Heartbeats is null)
+        var loops =
+            Method == Method.Adaptive && !Obs
+                ? Vectors.Indices(input.Channels.Count, index => input.Channels[index].Kind == ChannelKind.Reference)
+                : [];
+        if (ReferenceChannel is null && input.Heartbeats is null && loops.Length == 0)
         {
             throw Require.Stage("heartbeats", "Find-Heartbeat");
         }
@@ -66,11 +75,32 @@ internal sealed record BcgRemoval() : Stage(Name), IPreservingStage
                     LagSeconds,
                     log
                 )
-                : ByTemplates(input, rows.At(targets), log);
+                : WithLoops(input, targets, loops, log);
         Channel Marked(Channel channel, int index) =>
             references.Contains(index) ? channel with { Kind = ChannelKind.Reference } : channel;
         var result = input.WithSnapshot(Snapshot.BeforeBcg).WithRows(rows, targets, cleaned);
         return (result with { Channels = [.. input.Channels.Select(Marked)] }).WithSnapshotAfter(input, Snapshot.Bcg);
+    }
+
+    /// <summary>Wire loops take the movements and most of the BCG, and the templates what they leave.</summary>
+    private float[][] WithLoops(EegRecording input, int[] targets, int[] loops, StepLog log)
+    {
+        var rows = input.WorkingRows();
+        if (loops.Length == 0)
+        {
+            return ByTemplates(input, rows.At(targets), log);
+        }
+
+        log.Infer("WireLoops", input.Channels.At(loops).Select(channel => channel.Name).ToArray());
+        var regressed = ReferenceRegression.Subtract(
+            rows.At(targets),
+            rows.At(loops),
+            input.SampleRate,
+            LoopWindowSeconds,
+            LagSeconds,
+            log
+        );
+        return input.Heartbeats is null ? regressed : ByTemplates(input, regressed, log);
     }
 
     private float[][] ByTemplates(EegRecording input, float[][] rows, StepLog log)
@@ -99,6 +129,15 @@ internal sealed record BcgRemoval() : Stage(Name), IPreservingStage
             return PublishedBcg.SubtractAverage(rows, cycle, TemplateBeats);
         }
 
-        return AdaptiveBcg.Subtract(rows, cycle, input, TemplateBeats, log);
+        var cleaned = AdaptiveBcg.Subtract(rows, cycle, input, TemplateBeats, isComplex: false, log);
+        var isComplex = CardiacFilter.IsNeeded(cleaned, input);
+        log.Infer("IsComplex", isComplex);
+        if (isComplex)
+        {
+            cleaned = AdaptiveBcg.Subtract(rows, cycle, input, TemplateBeats, isComplex: true, log);
+            CardiacFilter.Subtract(cleaned, input);
+        }
+
+        return cleaned;
     }
 }

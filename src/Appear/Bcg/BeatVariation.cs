@@ -29,9 +29,6 @@ internal static class BeatVariation
     /// <summary>In a mean of n beats, chance alone gives the best map a share of under this over n.</summary>
     private const double ChanceMapRatio = 20;
 
-    /// <summary>Steps of this share of the run spread epochs evenly over it, and over the cardiac cycle.</summary>
-    private const double GoldenRatio = 0.6180339887;
-
     /// <summary>There must be this many beats for each number that describes one.</summary>
     private const double BeatsPerCoefficient = 1.5;
 
@@ -69,7 +66,7 @@ internal static class BeatVariation
             start >= 0 && start + length < calm.Length && !calm.AsSpan((int)start, length).Contains(0);
         var starts = Array.ConvertAll(centres, centre => centre - before);
         var usable = Vectors.Indices(starts.Length, beat => IsCalm(starts[beat]));
-        var spread = Vectors.Table(OffBeatEpochs, i => Math.Floor(i * GoldenRatio % 1 * calm.Length));
+        var spread = Vectors.Table(OffBeatEpochs, i => Math.Floor(i * Numbers.GoldenShare % 1 * calm.Length));
         var offBeat = Array.FindAll(spread, IsCalm);
         var affordable = (int)(usable.Length / BeatsPerCoefficient / Math.Max(1, mapCount));
         var waveCount = Math.Min(Math.Min(Waveforms, length / 2), affordable);

@@ -7,7 +7,7 @@ namespace Appear.Components;
 /// Our labels. Each needs positive evidence that a component is not brain, such as power locked to the heartbeat.
 /// Maps are judged at the electrodes, so that the rules hold for any montage and reference.
 /// </summary>
-internal sealed class AdaptiveRules(IReadOnlyCollection<BrainSignal> preserved)
+internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSignal> preserved)
 {
     public const double LineHalfWidthHertz = 1;
 
@@ -52,6 +52,15 @@ internal sealed class AdaptiveRules(IReadOnlyCollection<BrainSignal> preserved)
     private const double MovementRatio = 10;
     private const double MovementShare = 0.05;
 
+    /// <summary>
+    /// A source in the brain is known by bursts of this kurtosis, and a map that is a dipole's to this share.
+    /// </summary>
+    private const double OwnBurstKurtosis = 3;
+    private const double DipoleShare = 0.9;
+
+    private readonly TremorRule tremor = new(run);
+    private readonly Lazy<DipoleGrid> dipoles = new(() => new(run.PlacedPositions));
+
     public ComponentRule[] All =>
         [
             new(ComponentLabel.Blink, component => EyeRules.Blink(component, LeastShapedShare)),
@@ -59,6 +68,7 @@ internal sealed class AdaptiveRules(IReadOnlyCollection<BrainSignal> preserved)
             new(ComponentLabel.LineNoise, LineNoise),
             new(ComponentLabel.Muscle, Muscle),
             new(ComponentLabel.SingleChannel, SingleChannel),
+            new(ComponentLabel.Motion, Tremor),
             new(ComponentLabel.Bcg, Bcg),
             new(ComponentLabel.Motion, Motion),
         ];
@@ -103,7 +113,12 @@ internal sealed class AdaptiveRules(IReadOnlyCollection<BrainSignal> preserved)
     public RemovalLimits LimitsOf(ComponentFeatures component, ComponentLabel label)
     {
         var muscleHertz = preserved.Contains(BrainSignal.Spikes) ? MuscleAboveSpikesHertz : MuscleFromHertz;
-        return new(label == ComponentLabel.Muscle ? muscleHertz : 0, EyeRules.SignAtEyes(component));
+        var isTremor = label == ComponentLabel.Motion && Tremor(component).Holds;
+        return new(
+            label == ComponentLabel.Muscle ? muscleHertz : 0,
+            EyeRules.SignAtEyes(component),
+            isTremor ? tremor.BrainSpectrum : null
+        );
     }
 
     /// <summary>
@@ -171,6 +186,25 @@ internal sealed class AdaptiveRules(IReadOnlyCollection<BrainSignal> preserved)
             return new(false, []);
         }
 
+        // A dipole with bursts of its own may merely have been active while the head moved.
+        Verdict IsNoSource() =>
+            Verdict.AnyOf(
+                Under("kurtosis outside the movements", component.Kurtosis, OwnBurstKurtosis),
+                tremor.HasRotationMap(component, isLikely: true),
+                Under(
+                    "share of the map that is a dipole's",
+                    dipoles.Value.ShareOfOne([component.CentredMap]),
+                    DipoleShare
+                )
+            );
+        return InLargeMovements(component).And(IsNoSource);
+    }
+
+    private Verdict Tremor(ComponentFeatures component) =>
+        preserved.Count > 0 ? new(false, []) : tremor.Judge(component, () => InLargeMovements(component).Holds);
+
+    private static Verdict InLargeMovements(ComponentFeatures component)
+    {
         var recording = component.Run.Recording;
         Range[] movements = [.. recording.Movements.Select(move => recording.SamplesBetween(move.Start, move.End))];
         return InMovements(component, movements, component.Signal, component.Run.Channels, MovementRatio, MovementShare)

@@ -10,7 +10,7 @@ namespace Appear.Components;
 /// <param name="StandardError">Of the power at its peak, from its spread over the beats.</param>
 internal sealed record BeatLocking(float[] Power, int Before, double Floor, double StandardError)
 {
-    private const double BeforeShare = 0.3;
+    public const double BeforeShare = 0.3;
     private const double SmoothingSeconds = 0.05;
     private const double QuietShare = 0.25;
     private const int LeastBeats = 16;
@@ -49,6 +49,10 @@ internal sealed record BeatLocking(float[] Power, int Before, double Floor, doub
         return new(mean, (int)(BeforeShare * length), Stats.Quantile(mean.ToDoubles(), QuietShare), standardError);
     }
 
+    /// <summary>The same for the power of several channels together.</summary>
+    public static BeatLocking? Of(float[][] rows, EegRecording recording) =>
+        Of(Array.ConvertAll(Vectors.Power(rows), MathF.Sqrt), recording, Cycles(recording));
+
     public static bool IsMeasurable(EegRecording recording) => Cycles(recording).Starts.Length >= LeastBeats;
 
     public static HeartCycles Cycles(EegRecording recording)
@@ -76,4 +80,7 @@ internal sealed record BeatLocking(float[] Power, int Before, double Floor, doub
 }
 
 /// <summary>Where each cardiac cycle that is free of bad intervals starts, and the length of one, in samples.</summary>
-internal sealed record HeartCycles(int[] Starts, int Length);
+internal sealed record HeartCycles(int[] Starts, int Length)
+{
+    public int Before => (int)(BeatLocking.BeforeShare * Length);
+}

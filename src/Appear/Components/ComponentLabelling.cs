@@ -5,11 +5,19 @@ internal sealed record ComponentLabelling() : Stage(Name), IPreservingStage
 {
     public const string Name = "Get-ArtifactComponent";
 
+    /// <summary>Under this name the history holds the markers with which the head moves.</summary>
+    public const string MovedWith = "MovedWith";
+
     public Method Method { get; init; } = Method.Adaptive;
 
     public BrainSignal[]? Preserve { get; init; }
 
     public string[]? PreserveMarker { get; init; }
+
+    public static string MovedWithWarning(string[] markers) =>
+        $"The head moves in time with the markers {string.Join(", ", markers)}. "
+        + "What is left of that averages into a false response: "
+        + "compare the ERP's map with those of the Motion components.";
 
     public override void Validate() =>
         Require.That(
@@ -39,16 +47,25 @@ internal sealed record ComponentLabelling() : Stage(Name), IPreservingStage
             log.Warn("Without heartbeats no component is taken for the BCG. Put Find-Heartbeat before this step.");
         }
 
-        var rules = new AdaptiveRules(Preserve ?? []);
-        var labelled = features.Label(rules.All, Removal.Partial);
-        return
+        var rules = new AdaptiveRules(features, Preserve ?? []);
+        Component Limited(Component component, ComponentFeatures own) =>
+            component with
+            {
+                Limits = rules.LimitsOf(own, component.Label),
+            };
+        Component[] labelled = [.. features.Label(rules.All, Removal.Partial).Zip(features.Components, Limited)];
+
+        var tremors = features.Components.Where((_, i) => labelled[i].Limits!.BrainSpectrum is not null);
+        string[] locked =
         [
-            .. labelled.Zip(features.Components, (component, own) =>
-                component with
-                {
-                    Limits = rules.LimitsOf(own, component.Label),
-                }
-            ),
+            .. tremors.SelectMany(tremor => TremorRule.LockedMarkers(tremor.Signal, features.Recording)).Distinct(),
         ];
+        log.Infer(MovedWith, locked);
+        if (locked.Length > 0)
+        {
+            log.Warn(MovedWithWarning(locked));
+        }
+
+        return labelled;
     }
 }

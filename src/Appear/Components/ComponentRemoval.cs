@@ -29,7 +29,7 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
 
         int[] numbers = [.. flagged.Select(component => component.Number - 1)];
         var channels = input.ChannelIndices(input.Ica!.Channels);
-        var artifacts = ArtifactsIn(IcaFit.Sources(input, numbers), flagged, input);
+        var artifacts = ArtifactsIn(IcaFit.Sources(input), flagged, input);
         var rows = input.Samples.Rows();
         var cleaned = Vectors.Copy(rows.At(channels));
         Algebra.AddMixed(cleaned, -input.Ica.Mixing.Columns(numbers), artifacts);
@@ -39,20 +39,54 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
         return (result with { Components = [.. components] }).WithSnapshotAfter(input, Snapshot.Clean, kept);
     }
 
-    /// <summary>What is to be subtracted of each component. The sources may be changed.</summary>
+    /// <summary>What is to be subtracted of each flagged component.</summary>
+    /// <param name="sources">Of all the components.</param>
     private static float[][] ArtifactsIn(float[][] sources, Component[] flagged, EegRecording recording)
     {
         var removable = recording.Preserved.Count > 0 ? Preservation.Removable(recording) : null;
+        var hasTremor = flagged.Any(component => component.Limits?.BrainSpectrum is not null);
+        var ordinary = hasTremor ? OutsideBrainEvents(sources, recording) : null;
         float[] Artifact(int i)
         {
-            var isWhole = flagged[i].Removal == Removal.Whole;
-            var artifact = isWhole
-                ? sources[i]
-                : PartialRemoval.ArtifactIn(sources[i], flagged[i].Label, recording, flagged[i].Limits);
+            var component = flagged[i];
+            var source = sources[component.Number - 1];
+            var artifact =
+                component.Removal == Removal.Whole
+                    ? source
+                    : PartialRemoval.ArtifactIn(source, component.Label, recording, component.Limits);
+            if (component.Limits?.BrainSpectrum is not null)
+            {
+                artifact = Epochs.Product(artifact, ordinary);
+            }
+
             return removable is null ? artifact : Epochs.Product(artifact, removable);
         }
 
         return Work.Map(flagged.Length, Artifact);
+    }
+
+    /// <summary>
+    /// A rare event has no component of its own, and leaks into all. So where the brain's components burst together,
+    /// and
+    /// the head is not moving, this falls from 1 to 0.
+    /// </summary>
+    private static float[] OutsideBrainEvents(float[][] sources, EegRecording recording)
+    {
+        const double BurstRatio = 2.5;
+        const double SmoothingSeconds = 0.15;
+        float[][] kept = [.. sources.Where((_, i) => !recording.Components[i].IsFlagged)];
+        var still = recording.MaskOutside(recording.Movements);
+        if (kept.Length == 0)
+        {
+            return Array.ConvertAll(still, _ => 1f);
+        }
+
+        var slow = new ZeroPhaseFilter(recording.SampleRate).Pass(Bands.Delta.Low, Bands.Beta.High, 2).Apply(kept);
+        var power = Vectors.MovingMean(Vectors.Power(slow), recording.SamplesIn(SmoothingSeconds));
+        var limit = BurstRatio * Stats.Median(Stats.Thinned(power));
+        return power
+            .Zip(still, (now, isStill) => isStill == 0 || now <= limit ? 1 : Math.Pow(limit / now, 2))
+            .ToSingles();
     }
 
     private static bool IsPending(Component component) => component is { IsFlagged: true, IsRemoved: false };

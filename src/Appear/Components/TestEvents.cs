@@ -16,7 +16,7 @@ internal static class TestEvents
     /// <summary>
     /// The least share kept at any site, and that site; null without positions or room for the events.
     /// </summary>
-    /// <param name="artifactsIn">Gives the flagged components' artifacts in some signals of theirs.</param>
+    /// <param name="artifactsIn">Gives the flagged components' artifacts in some signals of all the components.</param>
     public static (double Share, string Site)? Kept(
         EegRecording recording,
         int[] components,
@@ -45,7 +45,7 @@ internal static class TestEvents
             Epochs.Put(planted[i % Sites.Length], waves[i % waves.Length], start);
         }
 
-        var unmixing = ica.Unmixing.Rows(components);
+        var unmixing = ica.Unmixing;
         var sources = Algebra.Mix(unmixing, excerpt.Samples.Rows().At(channels));
         var without = artifactsIn(Vectors.Copy(sources), excerpt);
         Algebra.AddMixed(sources, unmixing * maps, planted);

@@ -40,6 +40,7 @@ internal sealed record SliceClock(double[] Onsets, double[] SliceTimes, double R
     public static SliceClock Of(EegRecording recording, Series? bold, ISliceTiming options, StepLog log)
     {
         var scan = recording.Scan ?? throw Require.Stage("scan timing", "Remove-GradientArtifact");
+        scan.RequireEven();
         var tr = scan.RepetitionTime ?? bold?.RepetitionTime ?? scan.KnownRepetitionTime();
         if (bold?.RepetitionTime is { } stated && Math.Abs(stated - tr) > SameTrShare * tr)
         {

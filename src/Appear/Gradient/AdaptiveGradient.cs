@@ -6,23 +6,12 @@ namespace Appear.Gradient;
 /// position share beyond that mean. Each harmonic is subtracted only as far as it stands above the EEG in its own
 /// estimate, because a template is otherwise a copy of other epochs' heartbeats.
 /// </summary>
-internal sealed class AdaptiveGradient
+internal sealed class AdaptiveGradient(EpochSeries series, VolumeEpochs epochs, AdaptiveSettings settings, Scan scan)
 {
     /// <summary>
     /// In a shorter epoch the BCG leaks into the artifact's harmonics, and passes for a change of its size.
     /// </summary>
     private const double LeastEpochSeconds = 0.75;
-
-    /// <summary>An epoch holds a movement if its power in this band is this many times the median epoch's.</summary>
-    private const double MovementLowHertz = 0.5;
-    private const double MovementHighHertz = 7;
-    private const double MovementRatio = 2;
-
-    /// <summary>Timing is read above this frequency, where the artifact dwarfs the EEG.</summary>
-    private const double TimingLowHertz = 30;
-
-    /// <summary>Epochs are sought this far from their triggers, besides the triggers' own jitter.</summary>
-    private const double ShiftLimitSeconds = 0.001;
 
     /// <summary>How far the artifact's size is expected to change with the head's position.</summary>
     private const double ScaleSd = 0.05;
@@ -41,48 +30,16 @@ internal sealed class AdaptiveGradient
     /// <summary>One channel alone must show a harmonic this much more clearly than all channels together.</summary>
     private const double LoneChannelPenalty = 4;
 
-    /// <summary>Preserved events stay out of the templates while this share of the still epochs is left.</summary>
-    private const double LeastFreeShare = 0.25;
+    /// <summary>Of the margin around a volume that stands apart, this share is faded.</summary>
+    private const double FadedLeadShare = 0.6;
 
-    /// <summary>Identical epochs still differ by rounding, by this share of their power.</summary>
-    private const double RoundingShare = 1e-12;
-
-    private readonly VolumeEpochs epochs;
-    private readonly VolumeHarmonics[] channels;
-    private readonly double[] shifts;
-    private readonly int harmonics;
-    private readonly AdaptiveSettings settings;
-    private readonly double? sliceHertz;
-    private int[] still;
-
-    /// <param name="rows">The electrodes' samples, from time <paramref name="origin"/>.</param>
-    private AdaptiveGradient(
-        float[][] rows,
-        double origin,
-        double rate,
-        VolumeEpochs epochs,
-        AdaptiveSettings settings,
-        double? sliceHertz
-    )
-    {
-        this.epochs = epochs;
-        this.settings = settings;
-        this.sliceHertz = sliceHertz;
-        shifts = new double[epochs.Count];
-        harmonics = (int)Math.Min((settings.HighestHertz * epochs.Period) + 1, Fft.SizeFor(epochs.Period * rate) / 2);
-        var onsets = Array.ConvertAll(epochs.Onsets, onset => (onset - origin) * rate);
-        channels = Work.Map(rows.Length, row => new VolumeHarmonics(
-            rows[row],
-            onsets,
-            epochs.Period * rate,
-            harmonics
-        ));
-        still = StillEpochs();
-    }
+    private readonly VolumeHarmonics[] channels = series.Channels;
+    private readonly int harmonics = series.Harmonics;
+    private readonly int[] still = series.Still;
 
     /// <summary>Short volumes are joined, unless they may be uneven and each need aligning.</summary>
     public static VolumeEpochs EpochsOf(EegRecording recording) =>
-        VolumeEpochs.Of(recording, MayBeUneven(recording.Scan!.Jitter) ? 0 : LeastEpochSeconds);
+        VolumeEpochs.Of(recording, EpochSeries.MayBeUneven(recording.Scan!.Jitter) ? 0 : LeastEpochSeconds);
 
     /// <summary>Changes the rows in place.</summary>
     public static GradientFindings Subtract(
@@ -94,152 +51,63 @@ internal sealed class AdaptiveGradient
         StepLog log
     )
     {
+        var scan = raw.Scan!;
         var epochs = EpochsOf(raw);
-        var model = new AdaptiveGradient(rows, origin, rate, epochs, settings, raw.Scan!.SliceFrequency);
-        log.Infer("MovedEpochs", epochs.Whole.Length - model.still.Length);
-        model.LeaveOut(raw, log);
-        if (MayBeUneven(raw.Scan.Jitter))
-        {
-            model.AlignCoarsely(raw.Scan.Jitter + ShiftLimitSeconds);
-        }
+        var series = new EpochSeries(rows, origin, rate, epochs, settings.HighestHertz);
+        series.Align(scan.Jitter);
+        log.Infer("LargestShiftMicroseconds", Math.Round(1e6 * series.Shifts.Max(Math.Abs), 1));
+        var kinds = new VolumeKinds(series.Channels, epochs, GainOf);
+        log.Infer("VolumeDifferences", kinds.Count);
+        series.FindStillAgain();
+        log.Infer("MovedEpochs", epochs.Whole.Length - series.Still.Length);
+        series.LeaveOut(raw, log);
 
-        model.AlignFinely();
-        model.AlignFinely();
-        log.Infer("LargestShiftMicroseconds", Math.Round(1e6 * model.shifts.Max(Math.Abs), 1));
-        var (artifacts, findings) = model.Artifacts();
+        var model = new AdaptiveGradient(series, epochs, settings, scan);
+        var (artifacts, sizes, steadyHertz) = model.Artifacts();
+        // Beside a silence the template fades, since a step would click.
+        var fade = (int)((scan.Span?.Lead ?? 0) * rate * FadedLeadShare);
         void SubtractFrom(int channel)
         {
             for (var epoch = 0; epoch < epochs.Count; epoch++)
             {
                 var (from, to) = epochs.Samples(epoch, origin, rate, rows[channel].Length);
-                var onset = (epochs.Onsets[epoch] + model.shifts[epoch] - origin) * rate;
-                model.channels[channel].Subtract(artifacts(channel, epoch), onset, rows[channel], from, to);
+                var onset = (epochs.Onsets[epoch] + series.Shifts[epoch] - origin) * rate;
+                var artifact = artifacts(channel, epoch);
+                kinds.AddTo(artifact, channel, epoch);
+                series
+                    .Channels[channel]
+                    .Subtract(artifact, sizes?.Sizes(channel, epoch), fade, onset, rows[channel], from, to);
             }
         }
 
         Work.For(rows.Length, SubtractFrom);
-        return findings;
+        return new(sizes?.HeadMotion(), steadyHertz)
+        {
+            Maps = model.FastMaps(artifacts, kinds),
+            Kinds = kinds.ScoresOf(epochs),
+        };
     }
 
-    private static bool MayBeUneven(double jitter) => jitter > ShiftLimitSeconds / 2;
+    /// <summary>A Wiener gain for a harmonic that has some times the power that chance gives it.</summary>
+    private static double GainOf(double overChance) => 1 - (ChanceMargin / Math.Max(ChanceMargin, overChance));
 
-    private void LeaveOut(EegRecording raw, StepLog log)
+    /// <summary>The maps of the artifact and of its kinds, from the first still epochs.</summary>
+    private Matrix? FastMaps(Func<int, int, float[]> artifacts, VolumeKinds kinds)
     {
-        bool IsFree(int epoch) =>
-            !raw.Preserved.Any(preserved =>
-                preserved.Touches(epochs.Onsets[epoch], epochs.Onsets[epoch] + epochs.Period)
-            );
-        var free = Array.FindAll(still, IsFree);
-        if (free.Length >= Math.Max(2, LeastFreeShare * still.Length))
+        const int MostEpochs = 16;
+        var lowest = series.Harmonic(EpochSeries.TimingLowHertz);
+        IEnumerable<float> Fast(int channel, int epoch)
         {
-            still = free;
-        }
-        else
-        {
-            Preservation.WarnIfIgnored(raw, "Too few volumes are free of events, so the template", log);
-        }
-    }
-
-    private int Harmonic(double hertz) => Math.Min(harmonics, (int)Math.Ceiling(hertz * epochs.Period));
-
-    private int[] StillEpochs()
-    {
-        var slow = Harmonic(MovementLowHertz)..Harmonic(MovementHighHertz);
-        double SlowPower(float[] row) => Vectors.Energy(row.AsSpan(slow)) + Vectors.Energy(row.AsSpan(harmonics)[slow]);
-        var power = Vectors.Table(epochs.Count, epoch => channels.Sum(channel => SlowPower(channel.Rows[epoch])));
-        var limit = MovementRatio * Stats.Median(power.At(epochs.Whole));
-        return [.. epochs.Whole.Where(epoch => power[epoch] <= limit)];
-    }
-
-    /// <summary>Each harmonic's mean over the still epochs, and the inverse of its variance.</summary>
-    private HarmonicMoments Moments(VolumeHarmonics channel)
-    {
-        var mean = channel.Mean(still);
-        var variance = new float[harmonics];
-        var deviation = new float[2 * harmonics];
-        var share = Vectors.Table(harmonics, _ => 1.0 / (still.Length - 1)).ToSingles();
-        foreach (var epoch in still)
-        {
-            channel.Rows[epoch].CopyTo(deviation, 0);
-            Vectors.AddScaled(deviation, mean, -1);
-            VolumeHarmonics.AddInPhase(variance, deviation, deviation, share);
+            var artifact = artifacts(channel, epoch);
+            kinds.AddTo(artifact, channel, epoch);
+            return artifact[lowest..harmonics].Concat(artifact[(harmonics + lowest)..]);
         }
 
-        var floor = RoundingShare * Vectors.Energy(mean);
-        var precision = Vectors.Table(harmonics, k => k == 0 ? 0 : Stats.Ratio(1, variance[k] + floor));
-        return new(mean, precision.ToSingles());
-    }
-
-    /// <summary>Finds each epoch's shift against one model epoch, for volumes that may truly be uneven.</summary>
-    private void AlignCoarsely(double limit)
-    {
-        const double StepSeconds = 0.0004;
-        var model = still[still.Length / 2];
-        var weights = Vectors.Table(harmonics, k => k < Harmonic(TimingLowHertz) ? 0 : 1).ToSingles();
-        var quadratures = Array.ConvertAll(channels, channel => VolumeHarmonics.Quadrature(channel.Rows[model]));
-        var steps = (int)(limit / StepSeconds);
-        var trials = Vectors.Table((2 * steps) + 1, i => (i - steps) * StepSeconds);
-        var rotations = Array.ConvertAll(trials, shift => VolumeHarmonics.Rotation(harmonics, -shift / epochs.Period));
-        double BestShift(int epoch)
-        {
-            if (!epochs.Whole.Contains(epoch))
-            {
-                return 0;
-            }
-
-            var cross = new float[2 * harmonics];
-            foreach (var (channel, quadrature) in channels.Zip(quadratures))
-            {
-                VolumeHarmonics.AddInPhase(cross, channel.Rows[epoch], channel.Rows[model], weights);
-                VolumeHarmonics.AddInPhase(cross.AsSpan(harmonics), channel.Rows[epoch], quadrature, weights);
-            }
-
-            var likeness = rotations.Select(rotation => Vectors.Dot(cross, rotation)).ToSingles();
-            return trials[Peaks.Highest(likeness)];
-        }
-
-        Shift(Work.Map(epochs.Count, BestShift));
-    }
-
-    /// <summary>One Gauss-Newton step on each epoch's shift: a small shift adds the mean's derivative.</summary>
-    private void AlignFinely()
-    {
-        double RadiansPerSecond(int k) => k < Harmonic(TimingLowHertz) ? 0 : 2 * Math.PI * k / epochs.Period;
-        var frequencies = VolumeHarmonics.Both(Vectors.Table(harmonics, RadiansPerSecond).ToSingles());
-        (double Curvature, double[] Slopes) Fit(int channel)
-        {
-            var (mean, precision) = Moments(channels[channel]);
-            var derivative = Epochs.Product(VolumeHarmonics.Quadrature(mean), frequencies);
-            var weighted = Epochs.Product(derivative, VolumeHarmonics.Both(precision));
-            var slopes = Array.ConvertAll(channels[channel].Rows, row => Vectors.Dot(weighted, row));
-            return (Vectors.Dot(weighted, derivative), slopes);
-        }
-
-        var fits = Work.Map(channels.Length, Fit);
-        var curvature = fits.Sum(fit => fit.Curvature);
-        var steps = new double[epochs.Count];
-        foreach (var epoch in epochs.Whole)
-        {
-            var slope = fits.Sum(fit => fit.Slopes[epoch]);
-            steps[epoch] = Math.Clamp(-Stats.Ratio(slope, curvature), -ShiftLimitSeconds, ShiftLimitSeconds);
-        }
-
-        Shift(steps);
-    }
-
-    private void Shift(double[] seconds)
-    {
-        void ShiftEpoch(int epoch)
-        {
-            shifts[epoch] += seconds[epoch];
-            var rotation = VolumeHarmonics.Rotation(harmonics, seconds[epoch] / epochs.Period);
-            foreach (var channel in channels)
-            {
-                VolumeHarmonics.Rotate(channel.Rows[epoch], rotation);
-            }
-        }
-
-        Work.For(epochs.Count, ShiftEpoch);
+        return CoilMaps.Of(
+            Work.Map(channels.Length, channel =>
+                still.Take(MostEpochs).SelectMany(epoch => Fast(channel, epoch)).ToArray()
+            )
+        );
     }
 
     /// <summary>
@@ -251,15 +119,15 @@ internal sealed class AdaptiveGradient
     /// The mean is over the n still epochs, and the term rest[e] / (n − 1) takes a still epoch back out of it.
     /// The harmonics' rows are left holding the rest.
     /// </summary>
-    private (Func<int, int, float[]> Artifacts, GradientFindings Findings) Artifacts()
+    private (Func<int, int, float[]> Artifacts, SizeChanges? Sizes, double[] SteadyHertz) Artifacts()
     {
-        var moments = Work.Map(channels.Length, channel => Moments(channels[channel]));
+        var moments = Work.Map(channels.Length, channel => series.Moments(channels[channel]));
         var means = Array.ConvertAll(moments, moment => moment.Mean);
-        var steady = SteadyResponses.Find(channels, means, still, epochs.Period, sliceHertz);
+        var spared = CoilMaps.Spared(channels, means, still, epochs.Period, scan);
         var strengths = Array.ConvertAll(moments, Strength);
         var pooled = Vectors.Table(harmonics, k => strengths.Average(strength => strength[k]));
         var gains = Array.ConvertAll(strengths, strength => Gains(strength, pooled));
-        foreach (var response in steady)
+        foreach (var response in spared)
         {
             Spare(response, moments, gains, pooled);
         }
@@ -288,14 +156,17 @@ internal sealed class AdaptiveGradient
             return artifact;
         }
 
-        double[] steadyHertz = [.. steady.Select(response => response.Harmonic / epochs.Period)];
-        return (Artifact, new(HeadMotion.Of(channels, means, epochs), steadyHertz));
+        double[] steadyHertz =
+        [
+            .. spared.Where(response => response.IsLine).Select(response => response.Harmonic / epochs.Period),
+        ];
+        return (Artifact, SizeChanges.Of(channels, moments, epochs), steadyHertz);
     }
 
     /// <summary>
     /// Only the artifact's part of this harmonic's mean is subtracted, and nothing is learned from it.
     /// </summary>
-    private void Spare(SteadyResponse response, HarmonicMoments[] moments, float[][] gains, double[] pooled)
+    private void Spare(SparedHarmonic response, HarmonicMoments[] moments, float[][] gains, double[] pooled)
     {
         var k = response.Harmonic;
         pooled[k] = 0;
@@ -318,17 +189,11 @@ internal sealed class AdaptiveGradient
         return strength;
     }
 
-    /// <summary>
-    /// A Wiener gain, 1 − margin / (n × strength), since chance alone gives a mean of n a strength of 1 / n.
-    /// </summary>
+    /// <summary>Chance alone gives a mean of n a strength of 1 / n.</summary>
     private float[] Gains(float[] strength, double[] pooled)
     {
-        double Gain(int k)
-        {
-            var overChance =
-                still.Length / settings.ChanceRatio * Math.Max(pooled[k], strength[k] / LoneChannelPenalty);
-            return 1 - (ChanceMargin / Math.Max(ChanceMargin, overChance));
-        }
+        var count = still.Length / settings.ChanceRatio;
+        double Gain(int k) => GainOf(count * Math.Max(pooled[k], strength[k] / LoneChannelPenalty));
 
         return VolumeHarmonics.Both(Vectors.Table(harmonics, Gain).ToSingles());
     }
@@ -403,14 +268,18 @@ internal sealed class AdaptiveGradient
         var gains = Vectors.Table(harmonics, k => strength[k] < 1 ? 0 : Math.Clamp(Slope(k), 0, 1));
         return VolumeHarmonics.Both(gains.ToSingles());
     }
-
-    private sealed record HarmonicMoments(float[] Mean, float[] Precision);
 }
 
 /// <summary>
 /// What the adaptive method learns besides the artifact. <see cref="GradientSummary"/> explains each.
 /// </summary>
-internal sealed record GradientFindings(Trace? HeadMotion, double[] SteadyHertz);
+internal sealed record GradientFindings(Trace? HeadMotion, double[] SteadyHertz)
+{
+    /// <summary>The coils' maps over the electrodes, as columns.</summary>
+    public Matrix? Maps { get; init; }
+
+    public VolumeScores[] Kinds { get; init; } = [];
+}
 
 /// <param name="HighestHertz">Harmonics above this are left, since the output will not hold them.</param>
 /// <param name="ChanceRatio">How many times more the mean varies by chance than that of as many plain epochs.</param>

@@ -14,15 +14,24 @@ internal sealed class ClippingFinder
     /// <summary>However short the scan, clipping in this many volumes does not condemn a channel.</summary>
     private const int ToleratedVolumes = 2;
 
+    /// <summary>
+    /// A channel whose peaks were filled in is bad if it is left with this many times the usual fast power.
+    /// </summary>
+    private const double MostResidueRatio = 10;
+
     private readonly EegRecording raw;
     private readonly List<(int Channel, float Low, float High)> watched = [];
     private readonly HashSet<(int Channel, int Bin)> clipped = [];
+    private readonly SortedSet<int> filled = [];
     private readonly float lowestLimit;
     private readonly int bin;
+    private readonly int filledSamples;
 
-    public ClippingFinder(EegRecording raw)
+    /// <param name="filledSamples">Runs up to this long have been filled in, and do not count as clipping.</param>
+    public ClippingFinder(EegRecording raw, int filledSamples)
     {
         this.raw = raw;
+        this.filledSamples = filledSamples;
         bin = raw.SamplesIn(BinSeconds);
         foreach (var channel in raw.EegChannels)
         {
@@ -47,18 +56,26 @@ internal sealed class ClippingFinder
 
         var width = raw.Channels.Count;
         var found = new List<(int, int)>();
+        var touched = new HashSet<int>();
         foreach (var (channel, low, high) in watched)
         {
+            var run = 0;
             for (var t = 0; t < frames.Length / width; t++)
             {
                 var value = frames[(t * width) + channel];
-                if (value <= low || value >= high)
+                run = value <= low || value >= high ? run + 1 : 0;
+                if (run > filledSamples)
                 {
                     var index = (start + t) / bin;
                     found.Add((channel, index));
 
-                    // One sample settles a bin, so go on from its last.
+                    // One run settles a bin, so go on from its last sample.
                     t = ((index + 1) * bin) - start - 1;
+                    run = 0;
+                }
+                else if (run > 0)
+                {
+                    touched.Add(channel);
                 }
             }
         }
@@ -66,6 +83,7 @@ internal sealed class ClippingFinder
         lock (clipped)
         {
             clipped.UnionWith(found);
+            filled.UnionWith(touched);
         }
     }
 
@@ -93,13 +111,9 @@ internal sealed class ClippingFinder
         double VolumeOf(int index) => Math.Floor((TimeOf(index) - epochs.Start) / epochs.Period);
         var mostVolumes = Math.Max(ToleratedVolumes, BadChannelShare * epochs.Count);
         var volumesByChannel = clipped.GroupBy(item => item.Channel, item => VolumeOf(item.Bin));
-        int[] bad =
-        [
-            .. volumesByChannel
-                .Where(volumes => volumes.Distinct().Count() > mostVolumes)
-                .Select(volumes => volumes.Key)
-                .Order(),
-        ];
+        var throughout = volumesByChannel.Where(volumes => volumes.Distinct().Count() > mostVolumes);
+        int[] bad = [.. throughout.Select(volumes => volumes.Key).Union(Spoilt(cleaned)).Order()];
+        log.Infer("FilledPeaks", raw.Channels.At(filled.Except(bad)).Select(channel => channel.Name).ToArray());
 
         var brief = clipped.Where(item => !bad.Contains(item.Channel));
         var bins = brief.SelectMany(item => new[] { item.Bin - 1, item.Bin, item.Bin + 1 }).ToHashSet();
@@ -128,5 +142,22 @@ internal sealed class ClippingFinder
                 .. bad.Select(channel => new BadChannel(raw.Channels[channel].Name, "clipped")),
             ],
         };
+    }
+
+    /// <summary>The filled channels that subtraction did not bring down to the others' level.</summary>
+    private IEnumerable<int> Spoilt(EegRecording cleaned)
+    {
+        if (filled.Count == 0)
+        {
+            return [];
+        }
+
+        var rows = cleaned.Samples.Rows();
+        var fast = cleaned.EegChannels.ToDictionary(
+            channel => channel,
+            channel => Math.Pow(Stats.RobustSd(Stats.Thinned(Vectors.Difference(rows[channel]))), 2)
+        );
+        var usual = Stats.Median(fast.Where(pair => !filled.Contains(pair.Key)).Select(pair => pair.Value));
+        return filled.Where(channel => fast[channel] > MostResidueRatio * usual);
     }
 }

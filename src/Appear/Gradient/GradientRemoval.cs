@@ -9,14 +9,6 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
 
     private const double DefaultRateHertz = 250;
 
-    /// <summary>
-    /// Filtering smears the moments at which the artifact starts and stops over this long on each side.
-    /// </summary>
-    private const double EdgeSeconds = 0.04;
-
-    /// <summary>Data kept on each side of the scan for the filters to settle.</summary>
-    private const double MarginSeconds = 0.25;
-
     /// <summary>The band-pass falls off between its upper edge and this many times that edge.</summary>
     private const double StopBandRatio = 1.25;
 
@@ -97,9 +89,24 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
         var epochs = Method == Method.Adaptive ? AdaptiveGradient.EpochsOf(input) : VolumeEpochs.Of(input);
         var decimator = new Decimator(input.SampleRate, rate / 2);
         var locked = new LockedResponses(input, Method);
-        var (result, clipping, findings) = Subtracted(input, epochs, locked, decimator, rate, log);
+        var (result, clipping, findings) = new GradientSubtraction(this).Run(
+            input,
+            epochs,
+            locked,
+            decimator,
+            rate,
+            log
+        );
         var scanFrom = Math.Max(0, result.IndexOf(input.Scan!.Start));
         var scanTo = Math.Min(result.SampleCount, result.IndexOf(epochs.End));
+        var vibrations = Method == Method.Adaptive && !NoFilter ? VibrationRemoval.Apply(result, scanFrom, scanTo) : [];
+        if (findings.Maps is not null)
+        {
+            CoilResidue.Subtract(result, findings.Maps);
+        }
+
+        log.Infer("Vibrations", Array.ConvertAll(vibrations, vibration => vibration.ToString()));
+        bool IsShaken(double hertz) => vibrations.Any(vibration => vibration.Explains(hertz));
         var eeg = result.Samples.Rows().At(result.EegChannels);
         var spectra = Snapshot.SpectraOf(eeg, rate, [(scanFrom, scanTo)]);
         var measures = new GradientMeasures(input, decimator, rate);
@@ -111,7 +118,9 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
         )
         {
             HeadMotion = findings.HeadMotion,
-            SteadyHertz = findings.SteadyHertz,
+            SteadyHertz = Array.FindAll(findings.SteadyHertz, hertz => !IsShaken(hertz)),
+            Vibrations = vibrations,
+            Kinds = findings.Kinds,
             FittedResponses = locked.Fitted,
             ChanceRatio = locked.ChanceRatio,
             LockedMarkers = locked.Report(log),
@@ -144,91 +153,5 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
         }
 
         return result.WithSnapshot(Snapshot.Gradient);
-    }
-
-    /// <summary>Replaces the samples around a moment by a straight line.</summary>
-    private static void Bridge(float[] row, int centre, int reach)
-    {
-        var from = Math.Max(0, centre - reach);
-        var to = Math.Min(row.Length, centre + reach + 1);
-        if (to > from && to - from < row.Length)
-        {
-            var left = row[from > 0 ? from - 1 : to];
-            var right = row[to < row.Length ? to : from - 1];
-            for (var t = from; t < to; t++)
-            {
-                row[t] = float.Lerp(left, right, (t - from + 1f) / (to - from + 1));
-            }
-        }
-    }
-
-    /// <summary>Output samples lie on a grid that starts at time zero, so cropping never moves them.</summary>
-    private (double First, int Count) OutputSamples(EegRecording raw, VolumeEpochs epochs, double rate)
-    {
-        const double SlackSamples = 1e-3;
-        var first = Math.Max(0, Math.Ceiling((raw.Start * rate) - SlackSamples));
-        var end = Math.Floor(((raw.End - (1 / raw.SampleRate)) * rate) + SlackSamples) + 1;
-        if (!NoCrop)
-        {
-            first = Math.Max(first, Math.Floor((raw.Scan!.Start * rate) + SlackSamples));
-            end = Math.Min(end, Math.Ceiling((epochs.End * rate) - SlackSamples));
-        }
-
-        return (first, (int)(end - first));
-    }
-
-    private (EegRecording Result, ClippingFinder Clipping, GradientFindings Findings) Subtracted(
-        EegRecording raw,
-        VolumeEpochs epochs,
-        LockedResponses locked,
-        Decimator decimator,
-        double rate,
-        StepLog log
-    )
-    {
-        var (firstOutput, count) = OutputSamples(raw, epochs, rate);
-        var start = firstOutput / rate;
-
-        // Decimation starts a whole number of its steps before the first output sample.
-        var onGrid = raw.IndexOf(start);
-        var wanted = NoCrop ? 0 : Math.Max(0, raw.IndexOf(epochs.Start - MarginSeconds));
-        var stepsBefore = Math.Max(0, onGrid - wanted) / decimator.Factor;
-        var first = onGrid - (stepsBefore * decimator.Factor);
-        var end = NoCrop ? raw.SampleCount : Math.Min(raw.SampleCount, raw.IndexOf(epochs.End + MarginSeconds));
-        var electrodes = Vectors.Indices(raw.Channels.Count, channel => raw.Channels[channel].IsElectrode);
-
-        var clipping = new ClippingFinder(raw);
-        var findings = new GradientFindings(null, []);
-        float[][] rows;
-        if (Method == Method.Published)
-        {
-            Preservation.WarnIfIgnored(raw, "-Method Published", log);
-            clipping.ObserveAll();
-            rows = new PublishedGradient(raw, epochs, TemplateEpochs).Subtract(decimator, first, end);
-        }
-        else
-        {
-            rows = decimator.Run(raw.Samples, first, end, clipping.Observe);
-            if (electrodes.Length > 0)
-            {
-                var origin = raw.TimeOf(first);
-                var settings = new AdaptiveSettings(rate / 2, TemplateEpochs, locked.ChanceRatio);
-                GradientFindings Subtract() =>
-                    AdaptiveGradient.Subtract(rows.At(electrodes), origin, decimator.SampleRate, raw, settings, log);
-                findings = locked.SetAside(rows.At(electrodes), origin, decimator.SampleRate, Subtract);
-            }
-        }
-
-        var resampler = new Resampler(decimator.SampleRate, rate);
-        var offset = (start - raw.TimeOf(first)) * decimator.SampleRate;
-        Work.For(rows.Length, channel => rows[channel] = resampler.Apply(rows[channel], offset, count));
-        var result = raw with { Samples = new MemorySamples(rows), SampleRate = rate, Start = start };
-        foreach (var row in rows.At(Method == Method.Adaptive ? electrodes : []))
-        {
-            Bridge(row, result.IndexOf(epochs.Start), result.SamplesIn(EdgeSeconds));
-            Bridge(row, result.IndexOf(epochs.End), result.SamplesIn(EdgeSeconds));
-        }
-
-        return (result, clipping, findings);
     }
 }

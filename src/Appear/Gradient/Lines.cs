@@ -31,11 +31,16 @@ internal static class Lines
         return Enumerable.Range(1, (int)(highest / fundamental.Value)).Select(k => k * fundamental.Value);
     }
 
-    public static IEnumerable<double> Possible(Scan? scan, double highest)
+    public static IEnumerable<double> OfMainsAndSlices(Scan? scan, double highest)
     {
         double?[] fundamentals = [PaperMainsHertz, OtherMainsHertz, scan?.SliceFrequency];
-        var harmonics = fundamentals.SelectMany(hertz => Harmonics(hertz, highest));
-        return scan is null ? harmonics : harmonics.Append(VibrationHertz);
+        return fundamentals.SelectMany(hertz => Harmonics(hertz, highest));
+    }
+
+    public static IEnumerable<double> Possible(Scan? scan, double highest)
+    {
+        var lines = OfMainsAndSlices(scan, highest);
+        return scan is null ? lines : lines.Append(VibrationHertz);
     }
 
     /// <summary>The frequencies to notch, up to the highest that the output holds.</summary>

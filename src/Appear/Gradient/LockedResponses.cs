@@ -153,7 +153,7 @@ internal sealed class LockedResponses
         marker.Time >= recording.Scan!.Start
         && marker.Time < recording.Scan.End
         && !marker.Is(recording.Scan.Source)
-        && !ScanSearch.IsFromEquipment(marker);
+        && !Triggers.IsFromEquipment(marker);
 
     /// <summary>
     /// Puts a made-up response at the times, and at the others, and sees how much of it the mean takes.

@@ -11,10 +11,18 @@ internal sealed record VolumeEpochs(double[] Onsets, double Period, double Start
 
     public int Count => Onsets.Length;
 
+    /// <summary>Whether an epoch ends after its period, and not where the next begins.</summary>
+    private bool HasSilences { get; init; }
+
     /// <param name="leastSeconds">Shorter volumes are joined into epochs at least this long.</param>
     public static VolumeEpochs Of(EegRecording recording, double leastSeconds = 0)
     {
         var scan = recording.Scan!;
+        if (scan.Span is { } span)
+        {
+            return Apart(recording, span);
+        }
+
         var mostJoined = Math.Max(1, scan.Onsets.Count / (2 * LeastWhole));
         var joined = Math.Clamp((int)Math.Ceiling(leastSeconds / scan.Period), 1, mostJoined);
         var period = joined * scan.Period;
@@ -29,15 +37,7 @@ internal sealed record VolumeEpochs(double[] Onsets, double Period, double Start
         var whole = Vectors.Indices(onsets.Length, v =>
             onsets[v] >= start - slack && onsets[v] + period <= end + slack
         );
-        if (whole.Length < LeastWhole)
-        {
-            throw new AppearException(
-                ErrorId.NotEnoughData,
-                Invariant($"The scan has {whole.Length} whole volumes, and a template needs {LeastWhole}."),
-                "Use a longer stretch of the scan."
-            );
-        }
-
+        RequireEnough(whole);
         return new(onsets, period, start, end, whole);
     }
 
@@ -47,6 +47,34 @@ internal sealed record VolumeEpochs(double[] Onsets, double Period, double Start
     public (int From, int To) Samples(int epoch, double origin, double rate, int length)
     {
         int Index(double time) => Math.Clamp(Numbers.Round((time - origin) * rate), 0, length);
-        return (Index(Math.Max(Start, Onsets[epoch])), Index(epoch + 1 < Count ? Onsets[epoch + 1] : End));
+        var end = epoch + 1 < Count ? Onsets[epoch + 1] : End;
+        return (
+            Index(Math.Max(Start, Onsets[epoch])),
+            Index(HasSilences ? Math.Min(end, Onsets[epoch] + Period) : end)
+        );
+    }
+
+    private static VolumeEpochs Apart(EegRecording recording, VolumeSpan span)
+    {
+        var end = Math.Min(recording.End, recording.Scan!.End);
+        var starts = recording.Scan.Onsets.Select(onset => onset - span.Lead);
+        double[] onsets = [.. starts.Where(onset => onset < end && onset + span.Seconds > recording.Start)];
+        var whole = Vectors.Indices(onsets.Length, v =>
+            onsets[v] >= recording.Start && onsets[v] + span.Seconds <= recording.End
+        );
+        RequireEnough(whole);
+        return new(onsets, span.Seconds, Math.Max(recording.Start, onsets[0]), end, whole) { HasSilences = true };
+    }
+
+    private static void RequireEnough(int[] whole)
+    {
+        if (whole.Length < LeastWhole)
+        {
+            throw new AppearException(
+                ErrorId.NotEnoughData,
+                Invariant($"The scan has {whole.Length} whole volumes, and a template needs {LeastWhole}."),
+                "Use a longer stretch of the scan."
+            );
+        }
     }
 }

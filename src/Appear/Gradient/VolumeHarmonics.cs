@@ -99,12 +99,12 @@ internal sealed class VolumeHarmonics
     /// <summary>The amplitude of a sine wave whose two terms have this norm.</summary>
     public double Amplitude(double norm) => 2 * norm / size;
 
-    /// <summary>One period of a series, without the harmonics below the lowest.</summary>
+    /// <summary>One period of a series.</summary>
     [MethodImpl(Vectors.Hot)]
-    public float[] Wave(float[] series, int lowest)
+    public float[] Wave(float[] series)
     {
         using var buffer = new Scratch<double>(size + 2);
-        Synthesise(series, lowest, buffer.Span);
+        Synthesise(series, buffer.Span);
         var wave = new float[size];
         for (var t = 0; t < size; t++)
         {
@@ -116,11 +116,11 @@ internal sealed class VolumeHarmonics
 
     /// <summary>Subtracts a series from the samples of the epoch that starts at the given onset.</summary>
     [MethodImpl(Vectors.Hot)]
-    public void Subtract(float[] series, double onset, Span<float> signal, int from, int to)
+    public void Subtract(float[] series, float[]? sizes, int fade, double onset, Span<float> signal, int from, int to)
     {
         using var buffer = new Scratch<double>(size + 2);
         var wave = buffer.Span;
-        Synthesise(series, 1, wave);
+        Synthesise(series, wave);
 
         // The series is periodic, so it can be read a little before and after its epoch.
         using Scratch<float> repeated = new(2 * size);
@@ -132,14 +132,38 @@ internal sealed class VolumeHarmonics
         }
 
         kernel.Read(samples, (size / 2) + ((from - onset) * size / periodSamples), size / periodSamples, artifact.Span);
+        if (sizes is not null)
+        {
+            Resize(artifact.Span, sizes, from - onset);
+        }
+
+        if (fade > 0)
+        {
+            Epochs.Multiply(artifact.Span, Epochs.Taper(to - from, fade));
+        }
+
         Vectors.AddScaled(signal[from..to], artifact.Span, -1);
     }
 
+    /// <summary>
+    /// The sizes hold at the middles of equal windows, and are joined by lines that run on to the ends.
+    /// </summary>
     [MethodImpl(Vectors.Hot)]
-    private void Synthesise(float[] series, int lowest, Span<double> wave)
+    private void Resize(Span<float> artifact, float[] sizes, double first)
+    {
+        for (var t = 0; t < artifact.Length; t++)
+        {
+            var position = ((first + t) / periodSamples * sizes.Length) - 0.5;
+            var window = Math.Clamp((int)position, 0, sizes.Length - 2);
+            artifact[t] *= float.Lerp(sizes[window], sizes[window + 1], (float)(position - window));
+        }
+    }
+
+    [MethodImpl(Vectors.Hot)]
+    private void Synthesise(float[] series, Span<double> wave)
     {
         wave.Clear();
-        for (var k = lowest; k < Count; k++)
+        for (var k = 1; k < Count; k++)
         {
             wave[2 * k] = series[k];
             wave[(2 * k) + 1] = series[Count + k];
@@ -148,3 +172,6 @@ internal sealed class VolumeHarmonics
         Fft.Inverse(wave);
     }
 }
+
+/// <summary>Each harmonic's mean over some epochs, and the inverse of its variance.</summary>
+internal sealed record HarmonicMoments(float[] Mean, float[] Precision);

@@ -32,13 +32,10 @@ internal sealed class VolumeMean
 
         // Longer than a volume by a fade at each end, so that neighbouring copies add up to one.
         var edge = (int)(FadeSeconds * rate);
-        fade = Epochs.Taper(Numbers.Round(scan.Period * rate) + edge, edge);
-        starts =
-        [
-            .. scan
-                .Onsets.Select(onset => Position(onset) - (edge / 2))
-                .Where(from => from + fade.Length > edge && from + edge < length),
-        ];
+        var span = scan.Span ?? new(0, scan.Period);
+        fade = Epochs.Taper(Numbers.Round(span.Seconds * rate) + edge, edge);
+        var all = scan.Onsets.Select(onset => Position(onset - span.Lead) - (edge / 2));
+        starts = [.. all.Where(from => from + fade.Length > edge && from + edge < length)];
 
         responseFade = Epochs.Taper((int)((BeforeSeconds + AfterSeconds) * rate), edge);
         responseStarts = Array.ConvertAll(responses, times =>

@@ -32,6 +32,9 @@ public sealed record EegQuality
 
     public double? PeakHertz { get; init; }
 
+    /// <summary>The time at which the power above 30 Hz repeats; null too where it does not.</summary>
+    public double? StrokeSeconds { get; init; }
+
     /// <summary>Mean power in 45-70 Hz over that of the median second.</summary>
     public double? BurstDecibels { get; init; }
 

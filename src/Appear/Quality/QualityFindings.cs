@@ -1,6 +1,7 @@
 using Appear.Analysis;
 using Appear.BadData;
 using Appear.Bcg;
+using Appear.Components;
 using Appear.Gradient;
 using Appear.Heartbeats;
 
@@ -180,6 +181,12 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
             Stats.Ratio(whole, count),
             Invariant($"{whole} of {count} components were removed whole. {Remedy}")
         );
+        var labelling = recording.History.LastOrDefault(step => step.Name == ComponentLabelling.Name);
+        if (labelling?.Parameters.GetValueOrDefault(ComponentLabelling.MovedWith) is string[] { Length: > 0 } markers)
+        {
+            yield return Check(ComponentLabelling.MovedWithWarning(markers));
+        }
+
         if (recording.Ica is { Converged: false })
         {
             yield return Check("ICA did not converge. Raise -MaxIterations.");
@@ -194,6 +201,15 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
                 + "the spectrum. Unless the study drives that frequency, it is a pump, a fan, "
                 + "the mains or the scanner: switch off what can be, or give -NotchFrequency."
         );
+        if (quality.StrokeSeconds is { } stroke)
+        {
+            yield return Check(
+                Invariant($"Fast power comes in strokes every {stroke:0.00} s. ")
+                    + "Unless the stimuli keep that time, it is left from a pump, "
+                    + "the volumes or the heart: switch the pump off, or check the timing and the beats."
+            );
+        }
+
         yield return BurstDecibels.Judge(
             quality.BurstDecibels,
             "Bursts of fast activity, most likely muscle, "
@@ -204,7 +220,7 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
             quality.MotionPercent,
             "Small head movements are left: "
                 + Invariant($"{quality.MotionPercent:0}% of the slow power has the maps of head rotation. ")
-                + "Pad the head, or regress on wire loops with Remove-Bcg -ReferenceChannel."
+                + "XX"
         );
         yield return BadTimePercent.Judge(
             quality.BadTimePercent,

@@ -21,6 +21,7 @@ internal static class QualityMeasure
             Name = recording.Name,
             PeakDecibels = peak?.Decibels,
             PeakHertz = peak?.Hertz,
+            StrokeSeconds = peak is null ? null : Residues.StrokeSeconds(recording),
             BurstDecibels = Residues.BurstDecibels(recording),
             MotionPercent = 100 * Residues.MotionShare(recording),
             BadTimePercent =

@@ -84,8 +84,25 @@ internal static class Residues
         return Stats.Decibels(Stats.Ratio(bySecond.Average(), Stats.Median(bySecond)));
     }
 
-    /// <summary>
-    /// The share of the slow power, outside the bad intervals, that has the very maps of head rotation.
+    /// <summary>The time at which the fast power repeats, as with a pump's strokes; null if it does not.</summary>
+    public static double? StrokeSeconds(EegRecording recording)
+    {
+        const double UsualQuantile = 0.95;
+        const double SmoothingSeconds = 0.05;
+        var fast = new ZeroPhaseFilter(recording.SampleRate)
+            .Pass(Bands.Gamma.Low, double.PositiveInfinity)
+            .Apply(RemovedPart.Excerpt(recording).Samples.Rows().At(recording.GoodEegChannels));
+        var power = Vectors.MovingMean(Vectors.Power(fast), recording.SamplesIn(SmoothingSeconds));
+
+        // So that one burst of muscle cannot hide the rhythm.
+        var limit = (float)Stats.Quantile(Stats.Thinned(power), UsualQuantile);
+        return Gradient.VibrationModes.StrokeSeconds(
+            Array.ConvertAll(power, value => Math.Min(value, limit)),
+            recording.SampleRate
+        );
+    }
+
+    /// <summary>The share of the slow power, outside the bad intervals, that has the very maps of head rotation.
     /// </summary>
     public static double? MotionShare(EegRecording recording)
     {
@@ -105,8 +122,7 @@ internal static class Residues
     public static double? BeatPowerDecibels(EegRecording recording)
     {
         var band = new ZeroPhaseFilter(recording.SampleRate).Pass(MovementLowHertz, BcgHighHertz, 2);
-        var power = Vectors.Power(band.Apply(recording.Samples.Rows().At(recording.GoodEegChannels)));
-        var locking = BeatLocking.Of(Array.ConvertAll(power, MathF.Sqrt), recording, BeatLocking.Cycles(recording));
+        var locking = BeatLocking.Of(band.Apply(recording.Samples.Rows().At(recording.GoodEegChannels)), recording);
         if (locking is null)
         {
             return null;

@@ -23,6 +23,14 @@ internal sealed record PreservedEvent(double Start, double End)
 }
 
 /// <summary>The maps of head rotation as orthonormal columns, each about its mean over the named channels.</summary>
-internal sealed record RotationBasis(string[] Channels, Matrix Maps);
+internal sealed record RotationBasis(string[] Channels, Matrix Maps)
+{
+    public RotationBasis Without(IEnumerable<string> names)
+    {
+        var rows = Vectors.Indices(Channels.Length, row => !names.Contains(Channels[row]));
+        var centred = Maps.Rows(rows).EnumerateColumns().Select(map => (map - map.Average()).ToArray());
+        return new(Channels.At(rows), Algebra.FromColumns(Algebra.Orthonormal(centred)));
+    }
+}
 
 public sealed record BadChannel(string Name, string Reason, bool IsRepaired = false);

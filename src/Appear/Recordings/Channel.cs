@@ -128,7 +128,7 @@ public sealed partial record Channel(string Name, ChannelKind Kind, string Unit,
             + @"|(?<Emg>EMG)"
             + @"|(?<Pulse>PULS|PPG|PLETH)"
             + @"|(?<Respiration>RESP|BREATH)"
-            + @"|(?<Reference>CWL|^LOOP)"
+            + @"|(?<Reference>CWL|^CW[ _-]?\d|^LOOP|^WIRE|^CARBON)"
             + @"|(?<Trigger>^STATUS$|TRIG|^STI[ M]|^MARKER)"
             + @"|(?<Other>GSR|^EDA|^AUX|^MISC|^ACC|^TEMP)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture

@@ -51,7 +51,8 @@ public sealed record Component(
 
 /// <param name="KeptBelowHertz">Everything below this frequency stays.</param>
 /// <param name="Sign">Turns the component's signal into that at the eyes.</param>
-internal sealed record RemovalLimits(double KeptBelowHertz, int Sign);
+/// <param name="BrainSpectrum">For a motion that lasts through the run, the shape of what is to stay.</param>
+internal sealed record RemovalLimits(double KeptBelowHertz, int Sign, Spectrum? BrainSpectrum);
 
 /// <summary>What a report shows of a component. It outlives the component's removal.</summary>
 internal sealed record ComponentPortrait(

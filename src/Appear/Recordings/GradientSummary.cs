@@ -16,6 +16,11 @@ internal sealed record GradientSummary(double[] ResidueByVolume, Spectrum? Subtr
     /// <summary>Rhythms that keep time with the volumes, lack the artifact's maps, and were left in.</summary>
     public double[] SteadyHertz { get; init; } = [];
 
+    /// <summary>The ways in which the volumes differ.</summary>
+    public VolumeScores[] Kinds { get; init; } = [];
+
+    public Vibration[] Vibrations { get; init; } = [];
+
     /// <summary>The times of each kind of event whose response is fitted together with the template.</summary>
     public double[][] FittedResponses { get; init; } = [];
 
@@ -24,6 +29,27 @@ internal sealed record GradientSummary(double[] ResidueByVolume, Spectrum? Subtr
 
     /// <summary>Markers that keep one phase of the TR.</summary>
     public LockedMarker[] LockedMarkers { get; init; } = [];
+}
+
+/// <summary>How much of one difference each epoch has. The scores' squares add up to 1.</summary>
+internal sealed record VolumeScores(double[] Onsets, double Seconds, double[] Scores);
+
+/// <summary>A source of vibration that was removed.</summary>
+/// <param name="Microvolts">RMS on the channel where it is largest.</param>
+/// <param name="StrokeSeconds">The time between a pump's strokes; null for a steady hum.</param>
+internal sealed record Vibration(double Hertz, double Microvolts, double? StrokeSeconds)
+{
+    private const double HumWidthHertz = 1;
+    private const double RingWidthHertz = 15;
+
+    public bool Explains(double hertz) =>
+        Math.Abs(hertz - Hertz) < (StrokeSeconds is null ? HumWidthHertz : RingWidthHertz);
+
+    public override string ToString()
+    {
+        var kind = StrokeSeconds is null ? "a hum" : Invariant($"a pump that strikes every {StrokeSeconds:0.00} s");
+        return Invariant($"{kind} at {Hertz:0} Hz ({Microvolts:0.#} µV)");
+    }
 }
 
 /// <param name="LostShare">The most of a response to these markers that the template takes.</param>

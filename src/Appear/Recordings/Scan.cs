@@ -13,7 +13,7 @@ public sealed record Scan
         init => field = value.Frozen();
     }
 
-    /// <summary>Seconds from one onset to the next, on the amplifier's clock.</summary>
+    /// <summary>Seconds from one onset to the next, on the amplifier's clock; their median if they differ.</summary>
     public required double Period { get; init; }
 
     /// <summary>The end of the last volume, or of the data if that comes first.</summary>
@@ -23,7 +23,8 @@ public sealed record Scan
     public required string Source { get; init; }
 
     /// <summary>
-    /// Null when the slices are identical and evenly spaced, and nothing tells which of them start a volume.
+    /// Null when the volumes are unevenly spaced, or when the slices are identical and evenly spaced and nothing tells
+    /// which of them start a volume.
     /// </summary>
     public double? RepetitionTime { get; init; }
 
@@ -48,10 +49,25 @@ public sealed record Scan
     /// <summary>What was odd about the timing.</summary>
     internal IReadOnlyList<string> Doubts { get; init; } = [];
 
-    public int? VolumeCount => RepetitionTime is null ? null : Onsets.Count;
+    /// <summary>
+    /// The part of each volume that holds the artifact, where silence follows; null for an unbroken scan.
+    /// </summary>
+    internal VolumeSpan? Span { get; init; }
+
+    internal bool IsUneven => Span is not null && RepetitionTime is null;
+
+    internal string Spacing =>
+        Invariant($"{Stats.Steps(Onsets).Min():0.###} to {Stats.Steps(Onsets).Max():0.###} s apart");
+
+    public int? VolumeCount => RepetitionTime is null && !IsUneven ? null : Onsets.Count;
 
     public override string ToString()
     {
+        if (IsUneven)
+        {
+            return Invariant($"{VolumeCount} volumes, {Spacing} ({Source})");
+        }
+
         if (RepetitionTime is null)
         {
             return Invariant($"{End - Start:0.#} s of slices at {SliceFrequency:0.##} Hz, TR unknown ({Source})");
@@ -67,8 +83,21 @@ public sealed record Scan
         return RepetitionTime!.Value;
     }
 
+    internal void RequireEven()
+    {
+        if (IsUneven)
+        {
+            throw new AppearException(
+                ErrorId.ScanTimingAmbiguous,
+                $"The volumes are {Spacing}, so the scan has no one TR.",
+                "Its EEG can be cleaned, but regressors for its fMRI need evenly spaced volumes."
+            );
+        }
+    }
+
     internal void RequireRepetitionTime()
     {
+        RequireEven();
         if (RepetitionTime is null)
         {
             throw new AppearException(
@@ -80,3 +109,6 @@ public sealed record Scan
         }
     }
 }
+
+/// <param name="Lead">Seconds from the span's start to the volume's onset.</param>
+internal sealed record VolumeSpan(double Lead, double Seconds);

@@ -88,6 +88,10 @@ internal static class EegReport
             ("Agreement with the BCG (F1)", Unit(quality.BcgAgreement, "", "0.000")),
             ("Drop at slice harmonics", Unit(quality.SliceDropDecibels, " dB")),
             ("Against scanner off", Unit(quality.ScannerOffDecibels, " dB")),
+            (
+                "Vibration removed",
+                clean.GradientSummary?.Vibrations is [_, ..] found ? string.Join<Vibration>("; ", found) : null
+            ),
             ("Beat-locked residue", Unit(quality.BeatLockedMicrovolts, " µV", "0.##")),
             ("Alpha kept", Unit(100 * quality.AlphaKept, "%", "0")),
             ("Test events kept", Unit(100 * quality.TestEventsKept, "%", "0")),

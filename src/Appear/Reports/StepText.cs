@@ -67,7 +67,12 @@ internal sealed class StepText(HistoryStep step)
             !IsPublished && HasItems("LockedMarkers"),
             $" Responses to {Value("LockedMarkers")} were fitted together with the template."
         );
-        return $"The gradient artifact was removed {how}.{fitted} {resampled}{If(Raw("NoFilter") is false, Filters())}";
+        var shaken = If(
+            HasItems("Vibrations"),
+            $" Vibration was removed by its rhythm and maps: {Value("Vibrations")}."
+        );
+        return $"The gradient artifact was removed {how}.{fitted}{shaken} "
+            + $"{resampled}{If(Raw("NoFilter") is false, Filters())}";
     }
 
     private string Heartbeats() =>
@@ -100,8 +105,18 @@ internal sealed class StepText(HistoryStep step)
             return $"by subtracting the mean of {Value("TemplateBeats")} neighbouring beats (Allen et al. 1998)";
         }
 
-        return "by subtracting a least-squares mean beat and a Wiener estimate of each beat's departure from it, "
-            + $"in {Value("VariationModes")} patterns";
+        var loops = $"by lagged regression on {Value("WireLoops")} (van der Meer et al. 2016)";
+        if (Raw("IsComplex") is null)
+        {
+            return loops;
+        }
+
+        var patterns = Raw("IsComplex") is true
+            ? "in patterns over whole beats and in each band's beat-locked power"
+            : $"in {Value("VariationModes")} patterns";
+        return If(HasItems("WireLoops"), $"{loops}, then ")
+            + "by subtracting a least-squares mean beat and a Wiener estimate of each beat's departure from it, "
+            + $"{patterns}";
     }
 
     private string BadIntervals()

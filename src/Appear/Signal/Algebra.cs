@@ -185,6 +185,27 @@ internal static class Algebra
     }
 
     /// <summary>
+    /// The first principal components of some long rows, by subspace iteration. The vectors hold a score for each row,
+    /// and the values are mean squares over the rows' length.
+    /// </summary>
+    public static Eigensystem Principal(float[][] rows, int count)
+    {
+        const int Iterations = 4;
+
+        // Any start will do that favours no pattern, and a chirp holds them all.
+        double[] Chirp(int k) => Vectors.Table(rows.Length, i => Math.Cos((k + 1) * i * (i + 1.0)));
+        var scores = FromColumns(Orthonormal(Enumerable.Range(0, count).Select(Chirp)));
+        for (var i = 0; i < Iterations; i++)
+        {
+            var next = Orthonormal(Products(rows, Mix(scores.Transpose(), rows)).ToColumnArrays());
+            scores = next.Count > 0 ? FromColumns(next) : scores;
+        }
+
+        var (values, rotation) = Eigen(Products(Mix(scores.Transpose(), rows)));
+        return new(values, scores * rotation);
+    }
+
+    /// <summary>
     /// An orthonormal basis of the columns, in their order, less any that the earlier ones already span.
     /// </summary>
     public static List<double[]> Orthonormal(IEnumerable<double[]> columns)

@@ -29,6 +29,17 @@ internal sealed record Spectrum(double[] Density, double Resolution)
 
     public double MeanDensity(double low, double high) => Stats.Ratio(In(low, high).Sum(), Bin(high) - Bin(low));
 
+    /// <summary>
+    /// A model of the brain's spectrum, scaled to lie along this one where this has no artifact on top.
+    /// </summary>
+    public double[] Background(double[] model, double low, double high)
+    {
+        const double CleanQuantile = 0.25;
+        var ratios = In(low, high).Zip(model[Bin(low)..Bin(high)], Stats.Ratio);
+        var scale = Stats.Quantile(ratios, CleanQuantile);
+        return Array.ConvertAll(model, density => scale * density);
+    }
+
     /// <summary>How many times a narrow line stands above the spectrum around it.</summary>
     public double Prominence(double hertz)
     {

@@ -56,6 +56,31 @@ internal sealed class Welch(double[] window, double sampleRate, int? paddedLengt
         return new(density, sampleRate / size);
     }
 
+    /// <summary>
+    /// For each frequency, the cosine and the sine term of each window in turn. The length is a power of two.
+    /// </summary>
+    public float[][] Terms(float[] signal, int[] starts)
+    {
+        var terms = Vectors.Zeros((size / 2) + 1, 2 * starts.Length);
+        var buffer = new double[size + 2];
+        foreach (var (w, start) in starts.Index())
+        {
+            for (var i = 0; i < Length; i++)
+            {
+                buffer[i] = signal[start + i] * window[i];
+            }
+
+            var spectrum = Fft.Forward(buffer);
+            for (var k = 0; k < terms.Length; k++)
+            {
+                terms[k][2 * w] = (float)spectrum[k].Real;
+                terms[k][(2 * w) + 1] = (float)spectrum[k].Imaginary;
+            }
+        }
+
+        return terms;
+    }
+
     private static Span<Complex> AnyLength(Span<double> samples)
     {
         var spectrum = Array.ConvertAll(samples.ToArray(), sample => new Complex(sample, 0));

@@ -57,6 +57,20 @@ internal sealed class ZeroPhaseFilter(double sampleRate)
 
     public ZeroPhaseFilter Stop(double low, double high, int order = 3) => Butterworth(low, high, order, isStop: true);
 
+    /// <summary>Any gain that is smooth over the given width of band.</summary>
+    public ZeroPhaseFilter Shaped(Func<double, double> gainAt, double smoothHertz)
+    {
+        reachSeconds = Math.Max(reachSeconds, 2 / smoothHertz);
+        parts.Add(gains =>
+        {
+            for (var k = 0; k < gains.Length; k++)
+            {
+                gains[k] *= gainAt(k * sampleRate / (2.0 * (gains.Length - 1)));
+            }
+        });
+        return this;
+    }
+
     public float[] Apply(float[] signal) => Apply([signal])[0];
 
     /// <param name="stride">Keeps every n-th sample, which the band must allow.</param>

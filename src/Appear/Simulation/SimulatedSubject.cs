@@ -221,7 +221,7 @@ internal sealed class SimulatedSubject
     /// <summary>
     /// Rotation induces opposite voltages on opposite sides; each lead's path adds a little of its own.
     /// </summary>
-    private double[] Induced(int axis, double microvolts)
+    public double[] Induced(int axis, double microvolts)
     {
         var draws = new Draws(seed, 10 + axis);
         double Ideal(Position site) =>

@@ -25,7 +25,7 @@ internal sealed class ArtifactProbe(EegRecording recording)
     private const double LongestRepeatSeconds = 10;
     private const double SampleSeconds = 6;
     private const double BinSeconds = 0.02;
-    private const double LongestSilenceSeconds = 3;
+    public const double LongestSilenceSeconds = 3;
     private const double LeastCorrelation = 0.6;
     private const double ActiveShare = 0.25;
 
@@ -51,6 +51,7 @@ internal sealed class ArtifactProbe(EegRecording recording)
     private const double RepeatMismatchRatio = 1.3;
 
     private int? channel;
+    private double[]? binPeaks;
 
     private double Rate => recording.SampleRate;
 
@@ -64,28 +65,19 @@ internal sealed class ArtifactProbe(EegRecording recording)
     }
 
     /// <summary>The stretches that are far noisier than EEG, from their first loud sample to their last.</summary>
-    public List<(double From, double To)> LoudStretches(double from, double to)
+    /// <param name="silenceSeconds">A shorter silence does not end a stretch.</param>
+    public List<(double From, double To)> LoudStretches(double silenceSeconds = LongestSilenceSeconds)
     {
-        const int BinsAtOnce = 1024;
+        var from = recording.Start;
         var bin = recording.SamplesIn(BinSeconds);
-        var bins = (int)((to - from) * Rate / bin);
-        double[] PeaksIn(int block)
-        {
-            var start = from + ((double)block * BinsAtOnce * bin / Rate);
-            var seconds = Math.Min(BinsAtOnce, bins - (block * BinsAtOnce)) * bin / Rate;
-            return [.. Read(start, seconds).Chunk(bin).Select(chunk => Vectors.LargestMagnitude(chunk))];
-        }
-
-        // Chosen here, so that the threads do not each choose it.
-        channel ??= LoudestChannel();
-        double[] peaks = [.. Work.Map((bins + BinsAtOnce - 1) / BinsAtOnce, PeaksIn).SelectMany(block => block)];
+        var peaks = binPeaks ??= BinPeaks(bin);
         var loud = ActiveShare * Stats.Quantile(peaks, LoudQuantile);
         var stretches = new List<(double From, double To)>();
         foreach (var run in Vectors.Runs(peaks.Length, i => peaks[i] > loud))
         {
             var start = from + (run.From * (double)bin / Rate);
             var end = from + (run.To * (double)bin / Rate);
-            if (stretches.Count > 0 && start - stretches[^1].To < LongestSilenceSeconds)
+            if (stretches.Count > 0 && start - stretches[^1].To < silenceSeconds)
             {
                 stretches[^1] = (stretches[^1].From, end);
             }
@@ -175,6 +167,47 @@ internal sealed class ArtifactProbe(EegRecording recording)
     {
         var signal = Read(time, (2 * period) + BinSeconds);
         return Align(signal.AsSpan(0, recording.SamplesIn(period)), signal, period * Rate).Mismatch;
+    }
+
+    /// <summary>The same for some seconds and those a lag later, with the lag made exact.</summary>
+    public (double Lag, double Mismatch) Compare(double time, double lag, double seconds)
+    {
+        var margin = SincKernel.Interpolator.Reach;
+        var whole = Math.Floor(lag * Rate) - margin;
+        var later = Read(recording.TimeOf(recording.IndexOf(time) + whole), seconds + (2 * (margin + 1) / Rate));
+        var (rest, mismatch) = Align(Read(time, seconds), later, (lag * Rate) - whole);
+        return ((whole + rest) / Rate, mismatch);
+    }
+
+    /// <summary>Where, near a guess, the signal is most like the seconds after a model onset.</summary>
+    public double OnsetLike(double model, double guess, double seconds)
+    {
+        var reach = recording.SamplesIn(BinSeconds);
+        var first = recording.TimeOf(recording.IndexOf(guess) - reach);
+        var products = Fft.Correlate(Read(first, seconds + (2 * BinSeconds)), Read(model, seconds));
+        var rough = first + (Peaks.Highest(products, 0, 2 * reach) / Rate);
+        var modelSample = recording.TimeOf(recording.IndexOf(model));
+        return model + Compare(model, rough - modelSample, seconds).Lag;
+    }
+
+    /// <summary>
+    /// The time from which the signal stops repeating the period before, and repeats the period after.
+    /// </summary>
+    public double Break(double from, double to, double period)
+    {
+        var margin = recording.SamplesIn(period) + SincKernel.Interpolator.Reach + 1;
+        var length = recording.SamplesIn(to - from);
+        var signal = Read(recording.TimeOf(recording.IndexOf(from) - margin), (length + (2 * margin)) / Rate);
+        var before = SincKernel.Interpolator.Read(signal, margin - (period * Rate), length);
+        var after = SincKernel.Interpolator.Read(signal, margin + (period * Rate), length);
+        var gain = new float[length];
+        for (var t = 1; t < length; t++)
+        {
+            var now = signal[margin + t];
+            gain[t] = gain[t - 1] + ((now - after[t]) * (now - after[t])) - ((now - before[t]) * (now - before[t]));
+        }
+
+        return recording.TimeOf(recording.IndexOf(from) + Peaks.Highest(gain) + 1);
     }
 
     /// <summary>
@@ -270,6 +303,22 @@ internal sealed class ArtifactProbe(EegRecording recording)
 
         // A trigger that falls inside the first slice cuts it in two, so energy is counted, not pieces.
         return Math.Max(1, Numbers.Round(energies.Sum() / energies.Where(energy => energy >= typical / 2).Average()));
+    }
+
+    private double[] BinPeaks(int bin)
+    {
+        const int BinsAtOnce = 1024;
+        var bins = recording.SampleCount / bin;
+        double[] PeaksIn(int block)
+        {
+            var start = recording.TimeOf((double)block * BinsAtOnce * bin);
+            var seconds = Math.Min(BinsAtOnce, bins - (block * BinsAtOnce)) * bin / Rate;
+            return [.. Read(start, seconds).Chunk(bin).Select(chunk => Vectors.LargestMagnitude(chunk))];
+        }
+
+        // Chosen here, so that the threads do not each choose it.
+        channel ??= LoudestChannel();
+        return [.. Work.Map((bins + BinsAtOnce - 1) / BinsAtOnce, PeaksIn).SelectMany(block => block)];
     }
 
     /// <summary>Zero beyond the recording.</summary>

@@ -15,6 +15,7 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
 
     protected override IEnumerable<EegRecording> Prepare(EegRecording input, StepLog log)
     {
+        input = LostSamples.Mend(input);
         var breaks = input.Markers.Where(marker => marker.Type == Marker.SegmentType && input.IndexOf(marker.Time) > 0);
         double[] edges = [input.Start, .. breaks.Select(marker => marker.Time).Distinct(), input.End];
         var found = new List<EegRecording>();
@@ -29,8 +30,13 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
             var segment = input.Part(input.IndexOf(from), input.IndexOf(to));
             var probe = new ArtifactProbe(segment);
             var search = new ScanSearch(segment, probe, from, to);
-            var sightings = Trigger is null ? search.Any() : search.Named(Trigger);
-            Scan[] scans = [.. sightings.Select(sighting => Describe(sighting, segment, probe))];
+            var scans = RepetitionTime is null ? new SparseSearch(segment, probe).Find(Trigger) : [];
+            if (scans.Length == 0)
+            {
+                var sightings = Trigger is null ? search.Any() : search.Named(Trigger);
+                scans = [.. sightings.Select(sighting => Describe(sighting, segment, probe))];
+            }
+
             if (scans.Length == 0)
             {
                 regular.AddRange(search.RegularMarkers());
@@ -57,7 +63,7 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
         var scan = input.Scan!;
-        if (!AllowsUnknownTr)
+        if (!AllowsUnknownTr && !scan.IsUneven)
         {
             scan.RequireRepetitionTime();
         }
@@ -65,7 +71,8 @@ internal sealed record ScanFinder() : ScanStage("Find-ScanVolume")
         Report(scan, log);
         log.Infer("Volumes", scan.VolumeCount);
         log.Infer("ScanStart", scan.Start);
-        foreach (var item in scan.Doubts)
+        var gaps = input.BadIntervals.Where(bad => bad.Reason == LostSamples.Reason);
+        foreach (var item in scan.Doubts.Concat(gaps.Select(LostSamples.Warning)))
         {
             log.Warn(item);
         }

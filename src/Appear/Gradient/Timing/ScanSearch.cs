@@ -19,25 +19,6 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
 {
     public const string SignalSource = "signal";
 
-    /// <summary>Without spaces, the likeliest first.</summary>
-    private static readonly string[] TriggerNames =
-    [
-        "SCANSTART",
-        "R128",
-        "S128",
-        "V1",
-        "T1",
-        "TREV",
-        "VOLUME",
-        "TR",
-        "SLICE",
-        "S",
-        "128",
-    ];
-
-    /// <summary>Regular, but not from the scanner.</summary>
-    private static readonly string[] OtherTypes = ["SyncStatus", Marker.SegmentType, Marker.BeatType, Marker.BadType];
-
     /// <summary>Two periods that differ by less than this share are the same.</summary>
     public const double SamePeriodShare = 0.005;
 
@@ -63,7 +44,7 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     /// <summary>By the usual triggers if the signal does not contradict them, or else by the signal.</summary>
     public List<Sighting> Any()
     {
-        var marked = FromTriggers(Trains(marker => TriggerNames.Contains(Marker.Squeezed(marker.Description))));
+        var marked = FromTriggers(Trains(Triggers.HasKnownName));
         if (marked.Count > 0 && marked.TrueForAll(Repeats))
         {
             return marked;
@@ -75,16 +56,6 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     }
 
     /// <summary>The names of all markers that come regularly, for a user to choose from.</summary>
-    /// <summary>Whether the scanner, the amplifier or a cleaning wrote a marker, and not the experiment.</summary>
-    public static bool IsFromEquipment(Marker marker)
-    {
-        var description = Marker.Squeezed(marker.Description);
-        var isTrigger = TriggerNames.Any(name =>
-            description == name || description.StartsWith(name + "_", StringComparison.Ordinal)
-        );
-        return isTrigger || OtherTypes.Contains(marker.Type);
-    }
-
     public IEnumerable<string> RegularMarkers() => Trains(_ => true).Select(train => train.Source).Distinct();
 
     private static bool Overlap(Sighting a, Sighting b) => a.Run.First < b.Run.End && b.Run.First < a.Run.End;
@@ -109,22 +80,8 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
 
     private List<Sighting> Trains(Func<Marker, bool> wanted)
     {
-        // Unsigned, so that unknown names come last.
-        static uint Rank(Marker marker) => (uint)Array.IndexOf(TriggerNames, Marker.Squeezed(marker.Description));
-
-        var groups = recording
-            .Markers.Where(marker => marker.Time >= from && marker.Time < to)
-            .GroupBy(marker => marker.Label)
-            .Where(group => group.Count() > 1 && wanted(group.First()) && !OtherTypes.Contains(group.First().Type))
-            .OrderBy(group => Rank(group.First()));
-        var trains = new List<Sighting>();
-        foreach (var group in groups)
-        {
-            var times = TriggerRun.Undoubled([.. group.Select(marker => marker.Time).Order()]);
-            trains.AddRange(Runs(group.Key, times));
-        }
-
-        return trains;
+        var inside = recording.Markers.Where(marker => marker.Time >= from && marker.Time < to);
+        return [.. Triggers.Trains(inside, wanted).SelectMany(train => Runs(train.Label, train.Times))];
     }
 
     /// <summary>Volume triggers lead, and slice triggers beside them add the slices.</summary>
@@ -235,7 +192,7 @@ internal sealed class ScanSearch(EegRecording recording, ArtifactProbe probe, do
     private List<Sighting> FromSignal()
     {
         var scans = new List<Sighting>();
-        foreach (var (start, end) in probe.LoudStretches(from, to))
+        foreach (var (start, end) in probe.LoudStretches())
         {
             if (end - start >= ShortestScanSeconds && Heard(start, end) is { } heard)
             {

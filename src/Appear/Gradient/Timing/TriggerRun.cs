@@ -25,7 +25,9 @@ internal sealed record TriggerRun(double First, double Period, int Count, double
         // Above the median, because every trigger may be doubled.
         const double TypicalQuantile = 0.7;
         var typical = Stats.Quantile(Stats.Steps(times), TypicalQuantile);
-        var leastStep = Math.Min(typical, LongestLossSeconds) * ToleranceShare;
+        // In a clustered scan that quantile may be a silence, which is many volumes long.
+        const double LongestEchoSeconds = 0.3;
+        var leastStep = Math.Min(typical * ToleranceShare, LongestEchoSeconds);
         var kept = new List<double>();
         foreach (var time in times)
         {
