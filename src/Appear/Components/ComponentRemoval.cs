@@ -67,8 +67,7 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
 
     /// <summary>
     /// A rare event has no component of its own, and leaks into all. So where the brain's components burst together,
-    /// and
-    /// the head is not moving, this falls from 1 to 0.
+    /// and the head is not moving, this falls from 1 to 0.
     /// </summary>
     private static float[] OutsideBrainEvents(float[][] sources, EegRecording recording)
     {

@@ -9,10 +9,8 @@ internal sealed record SparedHarmonic(int Harmonic, Matrix Artifact, bool IsLine
 
 /// <summary>
 /// Flicker at a multiple of 1 / TR repeats with the volumes as the artifact does, and so does the BCG in a scan that
-/// the
-/// heart triggers. But the artifact is induced by a few coils, so it has a few maps, and between the slice harmonics
-/// its
-/// spectrum is smooth. A lone line in other maps is not the scanner's.
+/// the heart triggers. But the artifact is induced by a few coils, so it has a few maps, and between the slice
+/// harmonics its spectrum is smooth. A lone line in other maps is not the scanner's.
 /// </summary>
 internal sealed class CoilMaps
 {

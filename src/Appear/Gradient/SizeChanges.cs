@@ -2,8 +2,8 @@ namespace Appear.Gradient;
 
 /// <summary>
 /// When the head moves, or the chest with each breath, so do the leads in the gradients, and the artifact's size
-/// changes
-/// within an epoch. What is left after subtraction then resembles the artifact itself. No brain signal can do that.
+/// changes within an epoch. What is left after subtraction then resembles the artifact itself. No brain signal can do
+/// that.
 /// </summary>
 internal sealed class SizeChanges
 {

@@ -39,9 +39,9 @@ internal static class VibrationRemoval
                     period
                 )
             );
-            if (Thumps(search.Rows, MapsOf(pump), recording.SampleRate, period) is var (maps, thumps))
+            if (Thumps(search.Rows, MapsOf(pump), recording.SampleRate, period) is { } thumps)
             {
-                Subtract(maps, thumps);
+                Subtract(thumps.Maps, thumps.Signals);
             }
 
             // Without the pump, the hums come apart from the brain's own peaks.

@@ -1,9 +1,10 @@
 namespace Appear.Gradient;
 
 /// <summary>
-/// Spin labelling, quiet volumes and diffusion play different gradients in different volumes. A volume's artifact is
-/// then <code>mean + Σ score[volume, j] × difference[j]</code> which with two kinds is a template for each. The scores
-/// are the principal components of the fast harmonics, where the artifact dwarfs the EEG.
+/// Spin labelling, quiet volumes and diffusion play different gradients in different volumes. So
+/// <code>artifact[volume] = mean + Σ score[volume, j] × difference[j]</code>
+/// which with two kinds is a template for each. The scores are the principal components of the fast harmonics, where
+/// the artifact dwarfs the EEG.
 /// </summary>
 internal sealed class VolumeKinds
 {

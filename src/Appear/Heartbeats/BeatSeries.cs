@@ -109,8 +109,7 @@ internal static class BeatSeries
 
     /// <summary>
     /// The peaks of a feature that is large once a beat, judged against the peaks around them so that its size may
-    /// drift.
-    /// A stretch far weaker than the rest is a dropout, and gives none.
+    /// drift. A stretch far weaker than the rest is a dropout, and gives none.
     /// </summary>
     public static int[] Pick(float[] feature, double rate, double share)
     {

@@ -36,8 +36,7 @@ public sealed class InputFile
 
     /// <summary>
     /// Hashes files while their samples are being worked on, so that the hash is of what was read and is ready when
-    /// wanted.
-    /// A failure is met again, and reported, by whoever asks for the hash.
+    /// wanted. A failure is met again, and reported, by whoever asks for the hash.
     /// </summary>
     internal static void HashInBackground(IEnumerable<InputFile> files) =>
         Task.Factory.StartNew(

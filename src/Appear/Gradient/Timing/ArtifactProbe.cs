@@ -212,8 +212,7 @@ internal sealed class ArtifactProbe(EegRecording recording)
 
     /// <summary>
     /// The seconds for which an epoch is like a model epoch before it falls silent: from its start, or back from its
-    /// end.
-    /// A tie goes to <paramref name="expected"/>, and so does a signal that shows nothing.
+    /// end. A tie goes to <paramref name="expected"/>, and so does a signal that shows nothing.
     /// </summary>
     public double ActiveSeconds(double onset, double modelOnset, double period, bool fromEnd, double expected)
     {
