@@ -153,15 +153,15 @@ public class SequenceTests
         double[] sizes = [1, 1.04, 0.97];
         var cleaned = Scanned(Even[..3], slices: 32, sizeOf: (volume, _, _) => sizes[volume])
             .Then(new GradientRemoval { NoFilter = true });
-        AtLeast(3, Decibels(cleaned));
+        AtLeast(15.5, Decibels(cleaned));
 
         var steady = Scanned(Even[..6], slices: 32).Then(new GradientRemoval { NoFilter = true });
         var line = new ZeroPhaseFilter(250).Pass(15.8, 16.2);
         Assert.InRange(
             Vectors.Energy(line.Apply(steady.GetSamples("O1")))
                 / Vectors.Energy(line.Apply(Subject.Brain[28][1500..4500])),
-            0.5,
-            2
+            0.7,
+            1.4
         );
     }
 
