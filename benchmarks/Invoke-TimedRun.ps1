@@ -2,6 +2,9 @@
 param([string] $Module, [string] $Path, [string] $Destination, [string] $Method)
 
 $ErrorActionPreference = 'Stop'
+
+# Warnings would reach the caller among the figures.
+$WarningPreference = 'SilentlyContinue'
 Import-Module $Module
 $eeg = Import-BrainVision -LiteralPath $Path | Remove-GradientArtifact -Method $Method | Find-Heartbeat -PulseOx -Method $Method | Remove-Bcg -Method $Method |
     Invoke-Ica -Method $Method | Get-ArtifactComponent -Method $Method
