@@ -186,7 +186,7 @@ public class BrainVisionTests
     {
         var paths = Directory.GetFiles(Outside.Data("brainvision"), "*.vhdr");
         AtLeast(12, paths.Length);
-        FormatTests.ReadLikeMne(paths);
+        OtherToolTests.ReadLikeMne(paths);
     }
 
     internal static string Write(TempFolder folder, string header = Header)
