@@ -37,6 +37,8 @@ function Invoke-Test {
 }
 
 function Invoke-Lint {
+    Import-Module (Join-Path $PSScriptRoot 'tools/Surface.psm1')
+    Assert-ShippedSurface (Join-Path $PSScriptRoot 'src')
     dotnet build $solution --nologo --verbosity quiet --no-incremental -p:Lint=true
     dotnet csharpier check (Join-Path $PSScriptRoot 'src') (Join-Path $PSScriptRoot 'tests')
     $scripts = Get-ChildItem -LiteralPath $PSScriptRoot -Recurse -File | Where-Object { $_.Extension -in '.ps1', '.psm1', '.psd1' -and -not $_.FullName.StartsWith($artifacts) }

@@ -27,6 +27,26 @@ BeforeAll {
 
 AfterAll { Pop-Location }
 
+Describe 'A cohort with edits that release 1.1.0 stored' {
+    It 'is cleaned again with every edit and note' {
+        $out = Join-Path $TestDrive stored
+        Copy-Item (Join-Path $checkout 'tests/Samples/v1/cohort-with-edits') $out -Recurse -Force
+        $state = Get-ChildItem (Join-Path $out '.appear/runs') -Force
+        $study = (Join-Path $TestDrive 'study' '' | ConvertTo-Json).Trim('"')
+        Set-Content $state (Get-Content $state -Raw).Replace('/data/study/', $study)
+        (Get-AppearCohort $out).Verdict | Should -Be Good
+        $beats = Read-Table heartbeats
+
+        $result = Invoke-Again
+        "$($result.Status) $($result.Console)" | Should -Be 'Done '
+        $chosen = Read-Table components | Where-Object reason -EQ 'set by the user'
+        "$($chosen.label) $($chosen.removal) $($chosen.notes)" | Should -Be 'Blink None we study blinks'
+        (Read-Table badintervals | Where-Object reason -EQ cough).onset | Should -Be 1.5
+        (Read-Table heartbeats).Count | Should -Be $beats.Count
+        Get-SetAside | Should -BeNullOrEmpty
+    }
+}
+
 Describe 'Hand edits in a cohort' {
     BeforeEach {
         $out = Join-Path $TestDrive ([guid]::NewGuid())
