@@ -7,7 +7,7 @@ param([string] $Folder = 'demo')
 $ErrorActionPreference = 'Stop'
 Import-Module (Join-Path $PSScriptRoot '../module/Appear.psd1')
 
-$raw = New-EegSample -Destination $Folder -Force
+$raw = New-EegSample -Destination $Folder -Rocking -Force
 "Simulated $raw"
 
 $out = Join-Path $raw.DirectoryName 'out'

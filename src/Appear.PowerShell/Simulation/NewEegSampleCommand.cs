@@ -31,6 +31,9 @@ public sealed class NewEegSampleCommand : AppearCmdlet
     public int Movements { get; set; }
 
     [Parameter]
+    public SwitchParameter Rocking { get; set; }
+
+    [Parameter]
     public SwitchParameter Fmri { get; set; }
 
     [Parameter]

@@ -17,6 +17,9 @@ internal sealed record SampleOptions : Options
 
     public int? Movements { get; init; }
 
+    /// <summary>Whether the head rocks all the time, and not only with its heartbeat.</summary>
+    public bool Rocking { get; init; }
+
     public bool Fmri { get; init; }
 
     public BrainEvent[] BrainEvent { get; init; } = [];

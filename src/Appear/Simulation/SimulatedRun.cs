@@ -42,6 +42,11 @@ internal sealed class SimulatedRun
             Vectors.AddScaled(row, draws.White(row.Length), 0.4);
         }
 
+        if (options.Rocking)
+        {
+            SimulatedRocking.AddTo(rows, Subject, options.Seed, ScanStart, ScanEnd);
+        }
+
         var described = SimulatedSubject
             .Names.Append("ECG")
             .Select(name => (name, Channel.Microvolts, (Position?)null));

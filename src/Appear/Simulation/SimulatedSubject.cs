@@ -10,10 +10,12 @@ internal sealed class SimulatedSubject
         "Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 TP9 CP5 CP1 CP2 CP6 TP10 P7 P3 Pz P4 P8 POz O1 Oz O2";
     private readonly int seed;
     private readonly int length;
+    private readonly bool isRocking;
 
     public SimulatedSubject(SampleOptions options, double scanStart, double scanEnd, double seconds)
     {
         seed = options.Seed;
+        isRocking = options.Rocking;
         length = (int)(seconds * Rate);
         var draws = new Draws(seed, 0);
         Vigilance = draws.Band(length, Rate, 0.01, 0.05);
@@ -226,6 +228,11 @@ internal sealed class SimulatedSubject
     public double[] Induced(int axis, double microvolts)
     {
         var draws = new Draws(seed, 10 + axis);
+        if (isRocking && axis < SimulatedRocking.Axes)
+        {
+            return Referenced(site => microvolts * SimulatedRocking.LoopArea(site, axis, draws));
+        }
+
         double Ideal(Position site) =>
             axis switch
             {

@@ -88,18 +88,20 @@ internal static class Fixtures
     public static double Correlated(IEnumerable<double> a, IEnumerable<double> b) => Correlation.Pearson(a, b);
 
     /// <summary>
-    /// Truth's power over the error's in decibels, and the share of the truth that is kept: 2-40 Hz, away from ends and
+    /// Truth's power over the error's in decibels, and the share of the truth that is kept, away from ends and
     /// movements.
     /// </summary>
     /// <param name="truth">At 250 Hz from time zero, in the recording's channel order.</param>
     public static (double Decibels, double Kept) Score(
         EegRecording recording,
         float[][] truth,
-        double[] movements = null
+        double[] movements = null,
+        double lowHertz = 2,
+        double highHertz = 40
     )
     {
         recording = ComponentRemoval.Pending(recording);
-        var band = new ZeroPhaseFilter(250).Pass(2, 40);
+        var band = new ZeroPhaseFilter(250).Pass(lowHertz, highHertz);
         var first = Numbers.Round(recording.Start * 250);
         var margin = Math.Min(500, recording.SampleCount / 8);
         var still = Vectors.Runs(recording.SampleCount - margin, t =>
