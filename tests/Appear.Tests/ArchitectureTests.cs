@@ -16,7 +16,9 @@ public partial class ArchitectureTests
         "Recordings",
         "Steps",
         "Formats",
+        "Spatial",
         "Gradient",
+        "Motion",
         "BadData",
         "Ica",
         "Components",
@@ -64,7 +66,7 @@ public partial class ArchitectureTests
     [Fact]
     public void OnlyAStagesFrontOpensFiles()
     {
-        var stages = Folders.SkipWhile(folder => folder != "Gradient").TakeWhile(folder => folder != "Analysis");
+        var stages = Folders.SkipWhile(folder => folder != "Spatial").TakeWhile(folder => folder != "Analysis");
         string[] fronts =
         [
             "BeatSources",

@@ -93,7 +93,7 @@ public class CleaningTests
         );
         Assert.Equal(
             input.GetSamples("O1")[input.IndexOf(52)..input.IndexOf(55)],
-            cleaned.GetSamples("O1")[input.IndexOf(52)..input.IndexOf(55)],
+            Motion.RockingRemoval.Undone(cleaned).GetSamples("O1")[input.IndexOf(52)..input.IndexOf(55)],
             (a, b) => Math.Abs(a - b) < 1e-3
         );
     }

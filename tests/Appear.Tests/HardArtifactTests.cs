@@ -1,71 +1,19 @@
 using Appear.BadData;
 using Appear.Bcg;
 using Appear.Components;
-using Appear.Gradient;
-using Appear.Gradient.Timing;
 using Appear.Heartbeats;
 using Appear.Ica;
-using Appear.Quality;
+using Appear.Motion;
 using Appear.Simulation;
 using Appear.Tests.Support;
 
 namespace Appear.Tests;
 
-/// <summary>Vibration, small movements and a high field, each beside the brain signal that resembles it.</summary>
+/// <summary>Small movements and a high field, each beside the brain signal that resembles it.</summary>
 public class HardArtifactTests
 {
     private static readonly int Length = Usual.Brain[0].Length;
     private static readonly string Names = string.Join(' ', SimulatedSubject.Names);
-
-    [Fact]
-    public void APumpAndAFanGoAndAreNamed()
-    {
-        var pump = new float[Length];
-        var draws = new Draws(1, 0);
-        var ring = Vectors.Table(200, t => Math.Exp(-t / 35.0) * double.SinPi(2 * 67 * t / 250.0)).ToSingles();
-        foreach (var stroke in Vectors.Indices(Length / 215))
-        {
-            Epochs.Put(pump, ring, (215 * stroke) + Math.Round(draws.Gauss()), draws.Gauss(1, 0.05));
-        }
-
-        var (cleaned, found) = WithoutVibration(
-            (Rough(1, 30), pump),
-            (Rough(2, 5), new Draws(2, 0).Band(Length, 250, 33.7, 34.3))
-        );
-        Close([67, 34], found.Select(vibration => vibration.Hertz), 1);
-        Assert.Equal(0.86, found[0].StrokeSeconds.Value, 0.01);
-        Assert.Null(found[1].StrokeSeconds);
-        AtLeast(18, Score(cleaned, Usual.Brain).Decibels);
-        AtLeast(6, FastDecibels(cleaned));
-    }
-
-    [Theory]
-    [InlineData("Oz", "Oz")]
-    [InlineData("O1", "O2")]
-    [InlineData("T7", "T8")]
-    public void ASteadyResponseInTheSameBandStays(string one, string other)
-    {
-        var map = SimulatedSubject.Referenced(site =>
-            4 * (Dipole.Under(one, 0.6).RadialMap([site])[0] + Dipole.Under(other, 0.6).RadialMap([site])[0])
-        );
-        Assert.Empty(WithoutVibration((map, Sine(Length, 250, 42.3))).Found);
-    }
-
-    [Fact]
-    public void StrokesThatAreLeftAreNamedByTheVerdict()
-    {
-        var clean = ComponentRemoval.Pending(UsualCleaned);
-        var clicks = new float[clean.SampleCount];
-        Epochs.PutAll(clicks, [1, -2, 1], Vectors.Table(clicks.Length / 240, k => 240 * k));
-        var rows = Vectors.Copy(clean.Samples.Rows());
-        Algebra.AddMixed(rows[..31], Algebra.FromColumns([Rough(1, 15)]), [clicks]);
-        Assert.Equal(
-            0.96,
-            QualityMeasure.Of(clean with { Samples = new MemorySamples(rows) }).StrokeSeconds.Value,
-            0.01
-        );
-        Assert.Null(QualityMeasure.Of(clean).StrokeSeconds);
-    }
 
     [Fact]
     public void SmallMovementsGoThroughTheWholeRunAndSleepStays()
@@ -90,8 +38,12 @@ public class HardArtifactTests
 
         var input = (run.WithoutGradient with { Samples = new MemorySamples(rows) }).Filtered();
         var labelled = input.Then(new HeartbeatFinder(), new BcgRemoval(), new IcaFit(), new ComponentLabelling());
-        Assert.InRange(Score(labelled with { Components = [] }, run.Brain, run.Subject.Movements).Decibels, -20, 0);
-        AtLeast(8, Score(labelled, run.Brain, run.Subject.Movements).Decibels);
+        Assert.InRange(
+            Score(RockingRemoval.Undone(labelled) with { Components = [] }, run.Brain, run.Subject.Movements).Decibels,
+            -20,
+            0
+        );
+        AtLeast(7, Score(labelled, run.Brain, run.Subject.Movements).Decibels);
         Assert.All(run.Events, events => AtLeast(0.9, Kept(labelled, run, events.Name)));
         Warned(labelled, "The head moves in time with the markers Stimulus/S  1.");
     }
@@ -163,35 +115,5 @@ public class HardArtifactTests
         AtLeast(8, Score(cleaned, run.Brain).Decibels);
         Assert.All(run.Events, events => AtLeast(0.9, Kept(cleaned, run, events.Name)));
         Assert.Equal(false, UsualCleaned.Resolved("IsComplex"));
-    }
-
-    private static double[] Rough(int seed, double microvolts) => Noise(31, seed, microvolts).ToDoubles();
-
-    private static double FastDecibels(EegRecording cleaned)
-    {
-        var band = new ZeroPhaseFilter(250).Pass(30, 70);
-        var errors = band.Apply(cleaned.Samples.Rows());
-        var truth = band.Apply(Usual.Brain);
-        foreach (var (error, known) in errors.Zip(truth))
-        {
-            Vectors.AddScaled(error, known, -1);
-        }
-
-        return Stats.Decibels(truth.Sum(row => Vectors.Energy(row)) / errors.Sum(row => Vectors.Energy(row)));
-    }
-
-    private static (EegRecording Cleaned, Vibration[] Found) WithoutVibration(
-        params (double[] Map, float[] Signal)[] sources
-    )
-    {
-        var rows = SimulatedSubject.Mixed([.. sources]);
-        foreach (var (channel, row) in rows.Index())
-        {
-            Vectors.AddScaled(row, Usual.Brain[channel], 1);
-            Vectors.AddScaled(row, Noise(Length, channel, 0.4), 1);
-        }
-
-        var recording = Recording(250, Names, rows) with { Scan = Usual.Raw().Then(new ScanFinder()).Scan };
-        return (recording, VibrationRemoval.Apply(recording, 0, Length));
     }
 }

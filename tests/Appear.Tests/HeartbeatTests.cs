@@ -168,7 +168,7 @@ public class HeartbeatTests
             Epochs.Put(ecg, burst, (beat + secondsAfterBeat - 0.08) * 250);
         }
 
-        Close(Usual.Subject.Beats, EcgDetector.Adaptive(new(ecg, 250, 0)), 0.008);
+        Close(Usual.Subject.Beats, EcgDetector.Adaptive(new(ecg, 250, 0)).Times, 0.008);
     }
 
     [Fact]
@@ -183,7 +183,7 @@ public class HeartbeatTests
             Epochs.Put(ecg, k % 5 == 0 ? wide : narrow, (beat * 250) - 15);
         }
 
-        var found = EcgDetector.Adaptive(new(ecg, 250, 0));
+        var found = EcgDetector.Adaptive(new(ecg, 250, 0)).Times;
         Close(beats, found, 0.05);
     }
 

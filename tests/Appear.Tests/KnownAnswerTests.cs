@@ -113,7 +113,7 @@ public class KnownAnswerTests
 
         var ecg = Usual.Subject.Ecg(500);
         Vectors.Scale(ecg.AsSpan((int)((beats[40] - 0.2) * 250), 175), 0.28);
-        Close(beats, EcgDetector.Adaptive(new(ecg, 250, 0)), 0.008);
+        Close(beats, EcgDetector.Adaptive(new(ecg, 250, 0)).Times, 0.008);
     }
 
     [Theory]

@@ -36,10 +36,10 @@ public class PinnedScoreTests
     [Theory]
     [InlineData("usual", 14.2, 12.7)]
     [InlineData("restless", 14.2, 14.3)]
-    [InlineData("rocking", 0.1, -7.4)]
-    [InlineData("rocking with spikes", -6.2, -6.2)]
+    [InlineData("rocking", 7.2, 4.0)]
+    [InlineData("rocking with spikes", 8.2, 5.3)]
     [InlineData("sleep", 15.3, 12.4)]
-    [InlineData("ectopic beats", 12.7, 13.8)]
+    [InlineData("ectopic beats", 13.4, 13.9)]
     [InlineData("unsynchronised", 13.0, 10.6)]
     public void TheDefaultCleaningScoresWhatItDid(string name, double decibels, double fastDecibels)
     {

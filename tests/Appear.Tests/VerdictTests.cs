@@ -128,8 +128,7 @@ public class VerdictTests
     public void OnlyWhatKeepsNoTimeCountsAsUnlocked()
     {
         var noisy = With(channel => Clean.Samples.Rows()[(channel + 9) % 31].Reverse().ToArray());
-        double Unlocked(EegRecording before) =>
-            Clean.WithSnapshotAfter(before, Snapshot.Bcg).SnapshotAt(Snapshot.Bcg).UnlockedShare.Value;
+        double Unlocked(EegRecording before) => RemovedPart.UnlockedShare(before, Clean).Value;
         Assert.Equal(1, Unlocked(noisy), 0.2);
 
         var pulse = new float[Clean.SampleCount];

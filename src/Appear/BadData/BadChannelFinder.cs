@@ -1,3 +1,5 @@
+using Appear.Spatial;
+
 namespace Appear.BadData;
 
 /// <summary>Finds EEG channels that carry nothing, or nothing that their neighbours share.</summary>
@@ -7,7 +9,6 @@ internal static class BadChannelFinder
     public const string Noisy = "noisy";
 
     /// <summary>Sizes are robust SDs of the change between samples, against the median channel's.</summary>
-    private const double FlatRatio = 0.02;
     private const double NoisyRatio = 2.5;
     private const double WildRatio = 12;
 
@@ -15,9 +16,6 @@ internal static class BadChannelFinder
     /// A channel on the scalp correlates at least this much with some other (Bigdely-Shamlo et al. 2015).
     /// </summary>
     private const double LeastCorrelation = 0.4;
-
-    /// <summary>With fewer channels than this, they are too far apart to vouch for each other.</summary>
-    private const int LeastChannels = 12;
 
     /// <summary>Correlation is measured below this, where muscle under one electrode does not count.</summary>
     private const double SharedHertz = 15;
@@ -42,7 +40,7 @@ internal static class BadChannelFinder
         // For Gaussian signals, r = sin(π/2 × the mean product of their signs).
         double Correlation(int a, int b) => Math.Sin(Math.PI / 2 * Math.Abs(agreement[a, b]));
         bool IsAlone(int row) =>
-            rows.Length >= LeastChannels
+            rows.Length >= Cap.LeastChannels
             && Enumerable
                 .Range(0, rows.Length)
                 .All(other => other == row || Correlation(row, other) < LeastCorrelation);
@@ -51,7 +49,7 @@ internal static class BadChannelFinder
         var bad = new List<BadChannel>();
         foreach (var (row, channel) in recording.Channels.At(channels).Index())
         {
-            if (sizes[row] <= FlatRatio * usual)
+            if (sizes[row] <= Cap.FlatRatio * usual)
             {
                 bad.Add(new(channel.Name, Flat));
             }

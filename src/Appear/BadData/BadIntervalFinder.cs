@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using Appear.Motion;
+using Appear.Spatial;
 
 namespace Appear.BadData;
 
@@ -47,14 +49,17 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
         Filtering.WarnIfBeyond(nameof(Band), Band[1], input.SampleRate / 2, input.SampleRate, log);
         var isMuscle = method == Recordings.Method.Adaptive && Band[0] >= MuscleHertz;
         var reason = isMuscle ? Muscle : BadInterval.Movement;
-        var found = Merged(HotStretches(input, Band, reason));
+
+        // What is left of a movement is no clean EEG, even where the most of it has gone with the rocking.
+        var seen = isMuscle ? input : RockingRemoval.Undone(input);
+        var found = Merged(HotStretches(seen, Band, reason));
         var bad = found.FindAll(interval =>
             !input.Preserved.Any(preserved => preserved.Touches(interval.Start, interval.End))
         );
         var result = input;
         if (!isMuscle)
         {
-            (result, bad) = Sorted(input, found, bad, method, log);
+            (result, bad) = Sorted(input, seen, found, bad, method, log);
         }
 
         if (method == Recordings.Method.Adaptive && !isMuscle)
@@ -93,23 +98,27 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
     /// <param name="markable">Those of the found that hold no preserved event.</param>
     private (EegRecording WithLargeEvents, List<BadInterval> Movements) Sorted(
         EegRecording input,
+        EegRecording withRocking,
         List<BadInterval> found,
         List<BadInterval> markable,
         Method method,
         StepLog log
     )
     {
-        var signs = new MovementSigns(input, Band[0], Band[1]);
         var movements = markable;
         if (method == Recordings.Method.Adaptive)
         {
-            var (seen, rotations) = signs.In(markable);
-            input = input with { Rotations = rotations };
-            movements = markable.FindAll(seen.ContainsKey);
-            log.Infer("MovementSigns", seen.Values.Distinct().ToArray());
+            input = input with { Rotations = input.Rotations ?? RotationsIn(input) };
+            var maps = RotationMaps.Of(withRocking with { Rotations = input.Rotations });
+            var trace = new Lazy<MovementTrace>(() =>
+                MovementTrace.Of(withRocking, SlowEeg.Of(withRocking, input.GoodEegChannels))
+            );
+            var signs = markable.ConvertAll(interval => trace.Value.SignIn(interval.Start, interval.End, maps));
+            movements = [.. markable.Where((_, i) => signs[i] is not null)];
+            log.Infer("MovementSigns", signs.OfType<string>().Distinct().ToArray());
         }
 
-        LargeEvent[] others = [.. found.Except(movements).Select(signs.Describe)];
+        var others = Described(input, [.. found.Except(movements)]);
         log.Infer("LargeEvents", others.Length);
         if (others.Length > 0)
         {
@@ -120,6 +129,30 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
         }
 
         return (input with { LargeEvents = others, AreMovementsSought = true }, movements);
+    }
+
+    private static NamedMaps? RotationsIn(EegRecording recording) =>
+        Cap.Of(recording) is { } cap ? RotationEvidence.Of(recording, cap).Seen : null;
+
+    private LargeEvent[] Described(EegRecording recording, BadInterval[] intervals)
+    {
+        var channels = recording.GoodEegChannels;
+        var band = new ZeroPhaseFilter(recording.SampleRate).Pass(Band[0], Band[1], 2);
+        var rows = intervals.Length == 0 ? [] : band.Apply(recording.WorkingRows().At(channels));
+        LargeEvent Describe(BadInterval interval)
+        {
+            var samples = recording.SamplesBetween(interval.Start, interval.End);
+            var peaks = Array.ConvertAll(rows, row => (float)Vectors.LargestMagnitude(row.AsSpan(samples)));
+            var largest = Peaks.Highest(peaks);
+            return new(
+                Math.Max(recording.Start, interval.Start),
+                Math.Min(recording.End, interval.End),
+                recording.Channels[channels[largest]].Name,
+                Math.Round(peaks[largest], 1)
+            );
+        }
+
+        return Array.ConvertAll(intervals, Describe);
     }
 
     /// <summary>

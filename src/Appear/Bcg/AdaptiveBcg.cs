@@ -55,7 +55,6 @@ internal static class AdaptiveBcg
         }
 
         double[] centres = [.. cycle.Centres.Select(centre => centre / factor)];
-        double[] guessed = [.. cycle.Guessed.Select(centre => centre / factor)];
 
         var free = Epochs.Join(
             recording.MaskOutside(Preservation.Intervals(recording)),
@@ -65,7 +64,8 @@ internal static class AdaptiveBcg
         Array.Resize(ref free, seen[0].Length);
 
         var residual = Vectors.Copy(seen);
-        var (mean, calm) = SubtractMeanBeat(residual, [.. centres, .. guessed], free, rate);
+        var (mean, calm) = SubtractMeanBeat(residual, centres, free, rate);
+        var atEdges = EdgeBeats.Subtract(residual, mean, (int)(BeforeSeconds * rate), centres, cycle.Period / factor);
         GradientLeak.Subtract(residual, calm, recording, rate);
 
         if (isComplex)
@@ -78,12 +78,13 @@ internal static class AdaptiveBcg
         }
         else
         {
-            double[] allCentres = [.. centres.Concat(guessed).Order()];
+            double[] allCentres = [.. centres.Concat(atEdges).Order()];
             var modes = BeatVariation.Subtract(residual, mean, calm, free, allCentres, rate, cycle.Period / factor);
             log.Infer("VariationModes", modes);
         }
 
         SubtractSlowChange(residual, calm, centres, cycle.Period / factor, neighbours);
+        EdgeBeats.SubtractRest(residual, mean, free, rate);
         if (seen == rows)
         {
             return residual;

@@ -1,3 +1,5 @@
+using Appear.Motion;
+
 namespace Appear.Bcg;
 
 /// <summary>
@@ -115,7 +117,24 @@ internal sealed record BcgRemoval() : Stage(Name), IPreservingStage
             references.Contains(index) ? channel with { Kind = ChannelKind.Reference } : channel;
         var result = input.WithSnapshot(Snapshot.BeforeBcg).WithRows(rows, targets, cleaned);
         result = result with { Channels = [.. input.Channels.Select(Marked)] };
-        return result.WithSnapshotAfter(input, Snapshot.Bcg).Remembering(input, Snapshot.BeforeBcg, Snapshot.Bcg);
+        var unlockedShare = RemovedPart.UnlockedShare(input, result);
+        if (Method == Method.Adaptive && !Obs && references.Length == 0)
+        {
+            result = RockingRemoval.Apply(result);
+            Report(result.Rocking, log);
+        }
+
+        return result.WithSnapshot(Snapshot.Bcg, unlockedShare).Remembering(input, Snapshot.BeforeBcg, Snapshot.Bcg);
+    }
+
+    private static void Report(Rocking? rocking, StepLog log)
+    {
+        log.Infer("RockingMaps", rocking?.Signals.Length ?? 0);
+        log.Infer("RockingMicrovolts", Math.Round(rocking?.Microvolts ?? 0, 1));
+        if (rocking?.MovedWith is [_, ..] markers)
+        {
+            log.Warn(LockedMovements.Warning(markers));
+        }
     }
 
     /// <summary>Wire loops take the movements and most of the BCG, and the templates what they leave.</summary>
@@ -166,12 +185,17 @@ internal sealed record BcgRemoval() : Stage(Name), IPreservingStage
         }
 
         var cleaned = AdaptiveBcg.Subtract(rows, cycle, input, TemplateBeats, isComplex: false, log);
-        var isComplex = CardiacFilter.IsNeeded(cleaned, input);
-        log.Infer("IsComplex", isComplex);
-        if (isComplex)
+        var need = CardiacFilter.Need(cleaned, input);
+        log.Infer("IsComplex", need > 0);
+        if (need > 0)
         {
-            cleaned = AdaptiveBcg.Subtract(rows, cycle, input, TemplateBeats, isComplex: true, log);
-            CardiacFilter.Subtract(cleaned, input);
+            var complex = AdaptiveBcg.Subtract(rows, cycle, input, TemplateBeats, isComplex: true, log);
+            CardiacFilter.Subtract(complex, input);
+            foreach (var (row, other) in cleaned.Zip(complex))
+            {
+                Vectors.Scale(row, 1 - need);
+                Vectors.AddScaled(row, other, need);
+            }
         }
 
         return cleaned;

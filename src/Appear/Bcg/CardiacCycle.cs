@@ -31,10 +31,6 @@ internal sealed class CardiacCycle
         var power = Vectors.Power(Work.Map(eeg.Length, MeanBeat));
         PeakLag = earliest + Peaks.Highest(Vectors.MovingMean(power, (int)(SmoothingSeconds * sampleRate)));
         Centres = [.. beats.Select(beat => beat + PeakLag)];
-
-        // The beats just beyond the ends are not known, but their BCG reaches in.
-        double[] beyond = [beats[0] - Period, beats[^1] + Period];
-        Guessed = [.. beyond.Where(beat => beat < 0 || beat >= eeg[0].Length).Select(beat => beat + PeakLag)];
     }
 
     public double SampleRate { get; }
@@ -46,9 +42,6 @@ internal sealed class CardiacCycle
 
     /// <summary>The peak of each beat's BCG.</summary>
     public double[] Centres { get; }
-
-    /// <summary>The same for a beat before the first and after the last, where those lie outside the data.</summary>
-    public double[] Guessed { get; }
 
     /// <summary>The nearest beats to one. At the ends of the run the window stops moving.</summary>
     public static Range Window(int beat, int size, int count)

@@ -9,9 +9,15 @@ namespace Appear.Bcg;
 internal static class CardiacFilter
 {
     /// <summary>
-    /// The BCG is too complex for the usual model if the power that it leaves rises this many times with each beat.
+    /// The usual model serves while the power that it leaves rises up to the first ratio with each beat, and has failed
+    /// from the second on.
     /// </summary>
-    private const double ComplexRatio = 2.5;
+    private const double UsualRatio = 2.2;
+    private const double ComplexRatio = 3;
+
+    /// <summary>The same in standard errors, since periodic discharges can fall in step with the heart for a while.</summary>
+    private const double ChanceErrors = 8;
+    private const double SureErrors = 14;
 
     private const double LeastRatio = 1.5;
 
@@ -23,8 +29,12 @@ internal static class CardiacFilter
 
     private static readonly double[] BandEdgesHertz = [1.5, 4, 8, 11, 15, 25];
 
-    public static bool IsNeeded(float[][] cleaned, EegRecording recording) =>
-        Locking(cleaned, recording)?.PeakRatio > ComplexRatio;
+    /// <summary>From 0 where the usual model has cleaned the rows, to 1 where the BCG is too complex for it.</summary>
+    public static double Need(float[][] cleaned, EegRecording recording) =>
+        Locking(cleaned, recording) is { } locking
+            ? Stats.Ramp(locking.PeakRatio, UsualRatio, ComplexRatio)
+                * Stats.Ramp(locking.Significance, ChanceErrors, SureErrors)
+            : 0;
 
     /// <summary>Changes the rows in place.</summary>
     public static void Subtract(float[][] rows, EegRecording recording)

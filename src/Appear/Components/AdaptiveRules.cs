@@ -1,4 +1,5 @@
 using Appear.Gradient;
+using Appear.Motion;
 using static Appear.Recordings.Evidence;
 
 namespace Appear.Components;
@@ -58,17 +59,17 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
     private const double OwnBurstKurtosis = 3;
     private const double DipoleShare = 0.9;
 
-    private readonly TremorRule tremor = new(run);
+    private readonly EyeEvents eyes = new(run.Recording, run.Channels, EyeRules.ViewOf(run));
+    private readonly RotationMaps? rotations = RotationMaps.Of(run.Recording);
     private readonly Lazy<DipoleGrid> dipoles = new(() => new(run.PlacedPositions));
 
     public ComponentRule[] All =>
         [
-            new(ComponentLabel.Blink, component => EyeRules.Blink(component, LeastShapedShare)),
-            new(ComponentLabel.Saccade, component => EyeRules.Saccade(component, LeastShapedShare)),
+            new(ComponentLabel.Blink, component => EyeRules.Carries(component, eyes.Blinks)),
+            new(ComponentLabel.Saccade, component => EyeRules.Carries(component, eyes.Saccades)),
             new(ComponentLabel.LineNoise, LineNoise),
             new(ComponentLabel.Muscle, Muscle),
             new(ComponentLabel.SingleChannel, SingleChannel),
-            new(ComponentLabel.Motion, Tremor),
             new(ComponentLabel.Bcg, Bcg),
             new(ComponentLabel.Motion, Motion),
         ];
@@ -85,10 +86,11 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
     }
 
     /// <summary>
-    /// Whether a component is far stronger in the movements than between them, and carries a share of their power.
+    /// Whether a component is far stronger in some events than between them, and carries a share of their power.
     /// </summary>
     /// <param name="signal">The component's, in the band of the channels.</param>
-    public static Verdict InMovements(
+    public static Verdict During(
+        string events,
         ComponentFeatures component,
         Range[] movements,
         float[] signal,
@@ -104,20 +106,19 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
         var usual = Stats.RobustSd(Stats.Thinned(signal));
         var power = During(signal);
         var onScalp = power * component.Map.Sum(weight => weight * weight);
-        Verdict isStronger = Over("power in movements over the usual", Stats.Ratio(power, usual * usual), leastRatio);
+        Verdict isStronger = Over($"power in {events} over the usual", Stats.Ratio(power, usual * usual), leastRatio);
         return isStronger.And(() =>
-            Over("share of the movements' power", Stats.Ratio(onScalp, channels.Sum(During)), leastShare)
+            Over($"share of the {events}' power", Stats.Ratio(onScalp, channels.Sum(During)), leastShare)
         );
     }
 
-    public RemovalLimits LimitsOf(ComponentFeatures component, ComponentLabel label)
+    public RemovalLimits LimitsOf(ComponentLabel label)
     {
         var muscleHertz = preserved.Contains(BrainSignal.Spikes) ? MuscleAboveSpikesHertz : MuscleFromHertz;
-        var isTremor = label == ComponentLabel.Motion && Tremor(component).Holds;
         return new(
             label == ComponentLabel.Muscle ? muscleHertz : 0,
-            EyeRules.SignAtEyes(component),
-            isTremor ? tremor.BrainSpectrum : null
+            IsCautious: preserved.Count > 0,
+            EyeRules.ViewOf(run)
         );
     }
 
@@ -190,7 +191,7 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
         Verdict IsNoSource() =>
             Verdict.AnyOf(
                 Under("kurtosis outside the movements", component.Kurtosis, OwnBurstKurtosis),
-                tremor.HasRotationMap(component, isLikely: true),
+                Exactly("has a map of head rotation", HasRotationMap(component) ? 1 : 0, 1),
                 Under(
                     "share of the map that is a dipole's",
                     dipoles.Value.ShareOfOne([component.CentredMap]),
@@ -200,14 +201,28 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
         return InLargeMovements(component).And(IsNoSource);
     }
 
-    private Verdict Tremor(ComponentFeatures component) =>
-        preserved.Count > 0 ? new(false, []) : tremor.Judge(component, () => InLargeMovements(component).Holds);
+    private bool HasRotationMap(ComponentFeatures component)
+    {
+        var decomposed = run.Recording.Ica!.Channels.ToList();
+        var rows = Array.ConvertAll(rotations?.Channels ?? [], decomposed.IndexOf);
+        return rotations is not null
+            && !rows.Contains(-1)
+            && rotations.IsRotation(Algebra.FromColumns([component.Map.At(rows)]), isLikely: true);
+    }
 
     private static Verdict InLargeMovements(ComponentFeatures component)
     {
         var recording = component.Run.Recording;
         Range[] movements = [.. recording.Movements.Select(move => recording.SamplesBetween(move.Start, move.End))];
-        return InMovements(component, movements, component.Signal, component.Run.Channels, MovementRatio, MovementShare)
+        return During(
+                "movements",
+                component,
+                movements,
+                component.Signal,
+                component.Run.Channels,
+                MovementRatio,
+                MovementShare
+            )
             .And(() => Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));
     }
 }

@@ -21,12 +21,12 @@ internal sealed class Bursts
     /// <summary>
     /// A closing lid makes the forehead positive, by this many times the dips beside it. Waves swing both ways.
     /// </summary>
-    private const double BlinkPeakRatio = 1.4;
+    private const double BlinkPeakRatio = 1.3;
 
     /// <summary>
     /// A blink has no sharp part, as a discharge does: this share of its power up to 30 Hz is under 7 Hz.
     /// </summary>
-    private const double SmoothShare = 0.9;
+    private const double SmoothShare = 0.8;
     private const double SmoothHertz = 7;
 
     /// <summary>
@@ -63,6 +63,11 @@ internal sealed class Bursts
     /// <summary>The share of the bursts' power that is in those with the artifact's shape.</summary>
     public double ArtifactShare => Stats.Ratio(artifacts.Sum(Energy), all.Sum(Energy));
 
+    public IReadOnlyList<(int From, int To)> All => all;
+
+    /// <summary>Those with the artifact's shape.</summary>
+    public IReadOnlyList<(int From, int To)> Shaped => artifacts;
+
     private float[] Slow => field ??= new ZeroPhaseFilter(rate).Pass(0, SmoothHertz).Apply(signal);
 
     private float[] Sharp => field ??= new ZeroPhaseFilter(rate).Pass(SmoothHertz, Bands.Beta.High).Apply(signal);
@@ -78,6 +83,12 @@ internal sealed class Bursts
         var within = Epochs.Product(slow, Mask(Samples(TailSeconds)));
         Vectors.AddScaled(within, Epochs.Product(fast, Mask(0)), 1);
         return within;
+    }
+
+    private bool IsSmooth(Range burst)
+    {
+        var slow = Vectors.Energy(Slow.AsSpan(burst));
+        return slow > SmoothShare * (slow + Vectors.Energy(Sharp.AsSpan(burst)));
     }
 
     private float[] Mask(int tail)
@@ -100,12 +111,7 @@ internal sealed class Bursts
 
     private double Energy((int From, int To) burst) => Vectors.Energy(signal.AsSpan(burst.From..burst.To));
 
-    private bool IsBlink(Range burst)
-    {
-        var slow = Slow[burst];
-        var smoothShare = Vectors.Energy(slow) / (Vectors.Energy(slow) + Vectors.Energy(Sharp.AsSpan(burst)));
-        return slow.Max() > -BlinkPeakRatio * slow.Min() && smoothShare > SmoothShare;
-    }
+    private bool IsBlink(Range burst) => Slow[burst].Max() > -BlinkPeakRatio * Slow[burst].Min() && IsSmooth(burst);
 
     private bool IsStep(int from, int to, StepShape shape)
     {

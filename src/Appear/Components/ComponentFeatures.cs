@@ -47,11 +47,10 @@ internal sealed class ComponentFeatures
     /// <summary>The map at the placed electrodes less its median, so that the reference does not matter.</summary>
     public double[] CentredMap { get; }
 
-    /// <param name="signal">In place of the component's own.</param>
-    public Evidence HasShapeOf(ComponentLabel label, double leastShare, float[]? signal = null)
+    public Evidence HasShapeOf(ComponentLabel label, double leastShare)
     {
         // Movements reach every component, and would outweigh its own bursts.
-        var bursts = new Bursts(Epochs.Join(signal ?? Signal, Run.Stretches), Run.Recording.SampleRate, label);
+        var bursts = new Bursts(Epochs.Join(Signal, Run.Stretches), Run.Recording.SampleRate, label);
         return Evidence.Over("share of the bursts' power with that artifact's shape", bursts.ArtifactShare, leastShare);
     }
 

@@ -5,19 +5,11 @@ internal sealed record ComponentLabelling() : Stage(Name), IPreservingStage
 {
     public const string Name = "Get-ArtifactComponent";
 
-    /// <summary>Under this name the history holds the markers with which the head moves.</summary>
-    public const string MovedWith = "MovedWith";
-
     public Method Method { get; init; } = Method.Adaptive;
 
     public BrainSignal[]? Preserve { get; init; }
 
     public string[]? PreserveMarker { get; init; }
-
-    public static string MovedWithWarning(string[] markers) =>
-        $"The head moves in time with the markers {string.Join(", ", markers)}. "
-        + "What is left of that averages into a false response: "
-        + "compare the ERP's map with those of the Motion components.";
 
     public override void Validate() =>
         Require.That(
@@ -54,24 +46,12 @@ internal sealed record ComponentLabelling() : Stage(Name), IPreservingStage
         }
 
         var rules = new AdaptiveRules(features, Preserve ?? []);
-        Component Limited(Component component, ComponentFeatures own) =>
-            component with
-            {
-                Limits = rules.LimitsOf(own, component.Label),
-            };
-        Component[] labelled = [.. features.Label(rules.All, Removal.Partial).Zip(features.Components, Limited)];
-
-        var tremors = features.Components.Where((_, i) => labelled[i].Limits!.BrainSpectrum is not null);
-        string[] locked =
+        log.Infer(nameof(Rocking.MovedWith), features.Recording.Rocking?.MovedWith ?? []);
+        return
         [
-            .. tremors.SelectMany(tremor => TremorRule.LockedMarkers(tremor.Signal, features.Recording)).Distinct(),
+            .. features
+                .Label(rules.All, Removal.Partial)
+                .Select(component => component with { Limits = rules.LimitsOf(component.Label) }),
         ];
-        log.Infer(MovedWith, locked);
-        if (locked.Length > 0)
-        {
-            log.Warn(MovedWithWarning(locked));
-        }
-
-        return labelled;
     }
 }

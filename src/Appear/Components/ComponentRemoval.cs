@@ -1,3 +1,4 @@
+using Appear.BadData;
 using Appear.Ica;
 
 namespace Appear.Components;
@@ -7,7 +8,9 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
 {
     /// <summary>For steps that need the clean data: removes whatever is still flagged.</summary>
     public static EegRecording Pending(EegRecording input, StepLog? log = null) =>
-        input.Components.Any(IsPending) ? new ComponentRemoval().Run(input, log, isImplicit: true) : input;
+        input.Components.Any(IsPending) || NoisyChannels.Pending(input).Length > 0
+            ? new ComponentRemoval().Run(input, log, isImplicit: true)
+            : input;
 
     protected override EegRecording Apply(EegRecording input, StepLog log)
     {
@@ -22,71 +25,67 @@ internal sealed record ComponentRemoval() : Stage("Remove-ArtifactComponent")
         Component[] flagged = [.. input.Components.Where(IsPending)];
         log.Infer("Removed", flagged.Select(component => component.ToString()).ToArray());
         log.Infer("InPart", flagged.Count(component => component.Removal == Removal.Partial));
-        if (flagged.Length == 0)
+        return NoisyChannels.Denoised(flagged.Length == 0 ? input : Without(flagged, input, log), log);
+    }
+
+    private static EegRecording Without(Component[] flagged, EegRecording input, StepLog log)
+    {
+        var channels = input.ChannelIndices(input.Ica!.Channels);
+        var rows = input.Samples.Rows();
+        var eyes = EyeRemoval.For(input, channels, flagged);
+        if (eyes is not null)
         {
-            return input;
+            log.Infer("EyeMaps", eyes.MapCount);
         }
 
-        int[] numbers = [.. flagged.Select(component => component.Number - 1)];
-        var channels = input.ChannelIndices(input.Ica!.Channels);
-        var artifacts = ArtifactsIn(IcaFit.Sources(input), flagged, input);
-        var rows = input.Samples.Rows();
-        var cleaned = Vectors.Copy(rows.At(channels));
-        Algebra.AddMixed(cleaned, -input.Ica.Mixing.Columns(numbers), artifacts);
-        var result = input.WithSnapshot(Snapshot.BeforeRemoval).WithRows(rows, channels, cleaned);
+        Component[] others = [.. flagged.Where(component => eyes is null || !EyeRemoval.Serves(component))];
+        float[][] Cleaned(float[][] signals, EegRecording recording)
+        {
+            var cleaned = Vectors.Copy(signals);
+            eyes?.Subtract(cleaned, recording);
+            Subtract(cleaned, others, recording);
+            return cleaned;
+        }
+
+        var result = input
+            .WithSnapshot(Snapshot.BeforeRemoval)
+            .WithRows(rows, channels, Cleaned(rows.At(channels), input));
         var components = input.Components.Select(component => component with { IsRemoved = component.IsFlagged });
-        var kept = TestEvents.Kept(input, numbers, (sources, excerpt) => ArtifactsIn(sources, flagged, excerpt));
-        result = (result with { Components = [.. components] }).WithSnapshotAfter(input, Snapshot.Clean, kept);
+        result = result with { Components = [.. components] };
+
+        // Events that a person has asked to keep would flatter the result.
+        var excerpt = RemovedPart.Excerpt(input) with { Preserved = [] };
+        var kept = TestEvents.Kept(
+            excerpt,
+            channels,
+            signals => [.. signals.Zip(Cleaned(signals, excerpt), PartialRemoval.Less)],
+            avoided: eyes?.SureIntervals
+        );
+        result = result.WithSnapshot(Snapshot.Clean, RemovedPart.UnlockedShare(input, result), kept);
         return result.Remembering(input, Snapshot.BeforeRemoval, Snapshot.Clean);
     }
 
-    /// <summary>What is to be subtracted of each flagged component.</summary>
-    /// <param name="sources">Of all the components.</param>
-    private static float[][] ArtifactsIn(float[][] sources, Component[] flagged, EegRecording recording)
+    /// <summary>Changes the rows of the decomposed channels in place.</summary>
+    private static void Subtract(float[][] rows, Component[] flagged, EegRecording recording)
     {
+        if (flagged.Length == 0)
+        {
+            return;
+        }
+
+        int[] numbers = [.. flagged.Select(component => component.Number - 1)];
+        var sources = Algebra.Mix(recording.Ica!.Unmixing.Rows(numbers), rows);
         var removable = recording.Preserved.Count > 0 ? Preservation.Removable(recording) : null;
-        var hasTremor = flagged.Any(component => component.Limits?.BrainSpectrum is not null);
-        var ordinary = hasTremor ? OutsideBrainEvents(sources, recording) : null;
         float[] Artifact(int i)
         {
-            var component = flagged[i];
-            var source = sources[component.Number - 1];
             var artifact =
-                component.Removal == Removal.Whole
-                    ? source
-                    : PartialRemoval.ArtifactIn(source, component.Label, recording, component.Limits);
-            if (component.Limits?.BrainSpectrum is not null)
-            {
-                artifact = Epochs.Product(artifact, ordinary);
-            }
-
+                flagged[i].Removal == Removal.Whole
+                    ? sources[i]
+                    : PartialRemoval.ArtifactIn(sources[i], flagged[i].Label, recording, flagged[i].Limits);
             return removable is null ? artifact : Epochs.Product(artifact, removable);
         }
 
-        return Work.Map(flagged.Length, Artifact);
-    }
-
-    /// <summary>
-    /// A rare event has no component of its own, and leaks into all. So where the brain's components burst together,
-    /// and the head is not moving, this falls from 1 to 0.
-    /// </summary>
-    private static float[] OutsideBrainEvents(float[][] sources, EegRecording recording)
-    {
-        const double BurstRatio = 2.5;
-        const double SmoothingSeconds = 0.15;
-        float[][] kept = [.. sources.Where((_, i) => !recording.Components[i].IsFlagged)];
-        var still = recording.MaskOutside(recording.Movements);
-        if (kept.Length == 0)
-        {
-            return Array.ConvertAll(still, _ => 1f);
-        }
-
-        var slow = new ZeroPhaseFilter(recording.SampleRate).Pass(Bands.Delta.Low, Bands.Beta.High, 2).Apply(kept);
-        var power = Vectors.MovingMean(Vectors.Power(slow), recording.SamplesIn(SmoothingSeconds));
-        var limit = BurstRatio * Stats.Median(Stats.Thinned(power));
-        return power
-            .Zip(still, (now, isStill) => isStill == 0 || now <= limit ? 1 : Math.Pow(limit / now, 2))
-            .ToSingles();
+        Algebra.AddMixed(rows, -recording.Ica.Mixing.Columns(numbers), Work.Map(flagged.Length, Artifact));
     }
 
     private static bool IsPending(Component component) => component is { IsFlagged: true, IsRemoved: false };

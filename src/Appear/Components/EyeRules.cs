@@ -21,34 +21,26 @@ internal static class EyeRules
     /// <summary>The weaker side has at least this share of the stronger side's weight.</summary>
     private const double BothEyes = 0.25;
 
-    /// <summary>Both lids close together, so a blink is more even than that.</summary>
-    private const double BothLids = 0.5;
+    /// <summary>A component is the eyes' if it is this many times stronger in their events, and has this share of them.</summary>
+    private const double EventRatio = 5;
+    private const double EventShare = 0.01;
 
-    /// <summary>
-    /// Degrees from the nearer eye within which an electrode is near the eyes, and beyond which it is far.
-    /// </summary>
-    private const double NearDegrees = 42;
-    private const double FarDegrees = 75;
+    /// <summary>A component whose power rises this many times with each beat is nearly all BCG.</summary>
+    private const double BcgRatio = 4;
 
-    private static readonly Position[] Eyes = [Position.FromAngles(110, -22), Position.FromAngles(110, 22)];
-
-    public static Verdict Blink(ComponentFeatures component, double leastShare)
+    public static EyeView ViewOf(RunFeatures run)
     {
-        var balance = FieldOf(component).Balance;
-        var signal = component.Signal.ToArray();
-        Vectors.Scale(signal, SignAtEyes(component));
-        return IsOcular(component, isHorizontal: false)
-            .And(() => Over("one lid's weight over the other's", balance, BothLids))
-            .And(() => component.HasShapeOf(ComponentLabel.Blink, leastShare, signal));
+        var bcg = Vectors.Indices(run.Components.Length, i => run.Components[i].Locking?.PeakRatio > BcgRatio);
+        return new(run.Positions, run.Recording.Ica!.Without(bcg));
     }
 
-    public static Verdict Saccade(ComponentFeatures component, double leastShare) =>
-        IsOcular(component, isHorizontal: true).And(() => component.HasShapeOf(ComponentLabel.Saccade, leastShare));
-
-    public static int SignAtEyes(ComponentFeatures component)
+    /// <summary>Whether a component carries some sure events of the eyes.</summary>
+    public static Verdict Carries(ComponentFeatures component, List<(int From, int To)> events)
     {
-        var field = FieldOf(component);
-        return field.Left + field.Right < 0 ? -1 : 1;
+        Range[] spans = [.. events.Select(span => span.From..span.To)];
+        return AdaptiveRules
+            .During("eye events", component, spans, component.Signal, component.Run.Channels, EventRatio, EventShare)
+            .And(() => Over("weight near the eyes over far from them", FieldOf(component).Falloff, Falloff));
     }
 
     /// <summary>The map and the slowness, which are enough to suspect the eyes and not enough to remove.</summary>
@@ -76,23 +68,17 @@ internal static class EyeRules
     private static EyeField FieldOf(ComponentFeatures component)
     {
         var sites = component.Run.PlacedPositions;
-        var degrees = Array.ConvertAll(sites, site => Eyes.Min(site.DegreesTo));
+        var degrees = Array.ConvertAll(sites, site => EyeEvents.Eyes.Min(site.DegreesTo));
         double Strongest(Func<int, bool> where) =>
             component.CentredMap.At(Vectors.Indices(sites.Length, where)).DefaultIfEmpty().MaxBy(Math.Abs);
 
-        var left = Strongest(i => degrees[i] <= NearDegrees && sites[i].X <= 0);
-        var right = Strongest(i => degrees[i] <= NearDegrees && sites[i].X >= 0);
+        var left = Strongest(i => degrees[i] <= EyeEvents.NearDegrees && sites[i].X <= 0);
+        var right = Strongest(i => degrees[i] <= EyeEvents.NearDegrees && sites[i].X >= 0);
         var near = Math.Max(Math.Abs(left), Math.Abs(right));
-        var elsewhere = Math.Abs(Strongest(i => degrees[i] > NearDegrees));
-        var far = Math.Abs(Strongest(i => degrees[i] > FarDegrees));
-        return new(
-            left,
-            right,
-            Stats.Ratio(near, elsewhere),
-            Stats.Ratio(near, far),
-            Stats.Ratio(left * right, near * near)
-        );
+        var elsewhere = Math.Abs(Strongest(i => degrees[i] > EyeEvents.NearDegrees));
+        var far = Math.Abs(Strongest(i => degrees[i] > EyeEvents.FarDegrees));
+        return new(Stats.Ratio(near, elsewhere), Stats.Ratio(near, far), Stats.Ratio(left * right, near * near));
     }
 
-    private sealed record EyeField(double Left, double Right, double Dominance, double Falloff, double Balance);
+    private sealed record EyeField(double Dominance, double Falloff, double Balance);
 }

@@ -26,13 +26,14 @@ internal static class PartialRemoval
         var artifact = label switch
         {
             ComponentLabel.Bcg when BeatLocking.IsMeasurable(recording) => Bcg(signal, recording),
-            ComponentLabel.Motion when limits?.BrainSpectrum is { } brain => Tremor(signal, brain, recording),
             ComponentLabel.Motion when recording.Movements.Any() => InMovements(signal, recording),
 
             // After a crop, the evidence for these labels may be gone.
-            ComponentLabel.Bcg or ComponentLabel.Motion when isRuled => new float[signal.Length],
-            ComponentLabel.Blink when isRuled => Shaped(signal, limits!.Sign, label, recording),
-            ComponentLabel.Saccade or ComponentLabel.SingleChannel when isRuled => Shaped(signal, 1, label, recording),
+            ComponentLabel.Bcg
+            or ComponentLabel.Motion
+            or ComponentLabel.Blink
+            or ComponentLabel.Saccade when isRuled => new float[signal.Length],
+            ComponentLabel.SingleChannel when isRuled => Pops(signal, recording),
             ComponentLabel.LineNoise => Lines(signal, recording),
             ComponentLabel.Muscle => Muscle(signal, recording),
             _ => AboveBackground(signal, recording),
@@ -60,28 +61,6 @@ internal static class PartialRemoval
         var pulse = new ZeroPhaseFilter(recording.SampleRate).Pass(0, HighestBcgHertz).Apply(locked);
         Vectors.AddScaled(pulse, InMovements(Less(signal, pulse), recording), 1);
         return pulse;
-    }
-
-    /// <summary>
-    /// A head that is never still leaves no quiet frames, so the slow background is the brain's own spectrum.
-    /// </summary>
-    private static float[] Tremor(float[] signal, Spectrum brain, EegRecording recording)
-    {
-        var spectrum = new ShortTimeSpectrum(signal, recording.SampleRate);
-        var own = spectrum.Background();
-        var model = Vectors.Table(own.Length, k =>
-            brain.MeanDensity(Math.Max(0, k - 1) * spectrum.Resolution, (k + 1) * spectrum.Resolution)
-        );
-        var expected = new Spectrum(own, spectrum.Resolution).Background(
-            model,
-            TremorRule.StillBand.Low,
-            TremorRule.StillBand.High
-        );
-        var slowBins = (int)(TremorRule.StillBand.Low / spectrum.Resolution);
-        // The tremor is always there, so it needs no margin against false alarms.
-        double Limit(int k) =>
-            k < slowBins ? Math.Min(own[k], expected[k]) / ShortTimeSpectrum.Margin : double.PositiveInfinity;
-        return spectrum.Above(Vectors.Table(own.Length, k => 1e-30 + Limit(k)));
     }
 
     private static float[] Muscle(float[] signal, EegRecording recording)
@@ -112,13 +91,11 @@ internal static class PartialRemoval
         return Less(signal, notches.Apply(signal));
     }
 
-    /// <summary>The bursts with the artifact's shape, and any burst in a movement.</summary>
-    private static float[] Shaped(float[] signal, int sign, ComponentLabel label, EegRecording recording)
+    /// <summary>The bursts with the shape of an electrode's pop, and any burst in a movement.</summary>
+    private static float[] Pops(float[] signal, EegRecording recording)
     {
-        var signed = signal.ToArray();
-        Vectors.Scale(signed, sign);
         var all = AboveBackground(signal, recording);
-        var shaped = new Bursts(signed, recording.SampleRate, label).Within(all);
+        var shaped = new Bursts(signal, recording.SampleRate, ComponentLabel.SingleChannel).Within(all);
         Vectors.AddScaled(shaped, Epochs.Product(Less(all, shaped), MovementShares(recording)), 1);
         return shaped;
     }
@@ -134,7 +111,7 @@ internal static class PartialRemoval
         return Array.ConvertAll(still, share => Math.Clamp(2 * (1 - share), 0, 1));
     }
 
-    private static float[] Less(float[] signal, float[] kept)
+    public static float[] Less(float[] signal, float[] kept)
     {
         float[] removed = [.. signal];
         Vectors.AddScaled(removed, kept, -1);

@@ -29,14 +29,7 @@ internal sealed class RunFeatures
             );
         }
 
-        Channels = recording.Samples.Rows().At(channels);
-        if (recording.PassBand.Low < HighPassHertz)
-        {
-            Channels = new ZeroPhaseFilter(recording.SampleRate)
-                .Pass(HighPassHertz, double.PositiveInfinity)
-                .Apply(Channels);
-        }
-
+        Channels = WithoutDrift(recording, recording.Samples.Rows().At(channels));
         Stretches = ica.IncludesBadIntervals ? [(0, recording.SampleCount)] : recording.GoodStretches();
         Placed = placed;
         PlacedPositions = Positions.At(placed)!;
@@ -78,6 +71,12 @@ internal sealed class RunFeatures
     public double[] QuietSds => quietSds.Value;
 
     public ScalpMap[] ScalpMaps => scalpMaps.Value;
+
+    /// <summary>Some rows of a recording; a copy only if they had drift.</summary>
+    public static float[][] WithoutDrift(EegRecording recording, float[][] rows) =>
+        recording.PassBand.Low < HighPassHertz
+            ? new ZeroPhaseFilter(recording.SampleRate).Pass(HighPassHertz, double.PositiveInfinity).Apply(rows)
+            : rows;
 
     /// <summary>Gives each component the label of the first rule that holds, and the evidence of all.</summary>
     public Component[] Label(ComponentRule[] rules, Removal removal)

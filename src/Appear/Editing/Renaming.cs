@@ -8,6 +8,7 @@ internal static class Renaming
         string[] All(IEnumerable<string> names) => [.. names.Select(newName)];
         Component OfComponent(Component component) =>
             component.Map is { } map ? component with { Map = map with { Channels = All(map.Channels) } } : component;
+        NamedMaps OfMaps(NamedMaps maps) => maps with { Channels = All(maps.Channels) };
         Snapshot OfSnapshot(Snapshot snapshot) =>
             snapshot with
             {
@@ -34,7 +35,8 @@ internal static class Renaming
             LargeEvents = [.. recording.LargeEvents.Select(large => large with { Channel = newName(large.Channel) })],
             Ica = recording.Ica?.OfChannels(All(recording.Ica.Channels)),
             Components = [.. recording.Components.Select(OfComponent)],
-            Rotations = recording.Rotations is { } basis ? basis with { Channels = All(basis.Channels) } : null,
+            Rotations = recording.Rotations is { } rotations ? OfMaps(rotations) : null,
+            Rocking = recording.Rocking is { } rocking ? rocking with { Maps = OfMaps(rocking.Maps) } : null,
             Snapshots = [.. recording.Snapshots.Where(snapshot => !Clashes(snapshot.Spectra.Keys)).Select(OfSnapshot)],
             Earlier = [.. earlier.Select(signal => signal with { Recording = Apply(signal.Recording, newName) })],
             HandEdits = recording.HandEdits with { Trusted = All(recording.HandEdits.Trusted) },

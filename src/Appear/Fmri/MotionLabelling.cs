@@ -106,7 +106,15 @@ internal sealed record MotionLabelling() : Stage(Name)
         var movements = Movements(run.Recording);
         Verdict Rapid(ComponentFeatures component) =>
             AdaptiveRules
-                .InMovements(component, movements, band.Apply(component.Signal), slow, MovementRatio, MovementShare)
+                .During(
+                    "movements",
+                    component,
+                    movements,
+                    band.Apply(component.Signal),
+                    slow,
+                    MovementRatio,
+                    MovementShare
+                )
                 .And(() => IsWidespread(component))
                 .And(() => IsNeither(component, IsOcular(component)));
         static Verdict Ballistic(ComponentFeatures component) =>

@@ -1,5 +1,6 @@
 using Appear.Formats.Mri;
 using Appear.Ica;
+using Appear.Motion;
 
 namespace Appear.Fmri;
 
@@ -20,6 +21,10 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
     /// Adaptive: a component needs no regressors of its own once the head's position explains this much of it.
     /// </summary>
     private const double KnownShare = 0.5;
+
+    /// <summary>A rigid head has two maps, since a turn about the field itself induces nothing.</summary>
+    private const int RigidMaps = 2;
+
     private static readonly string[] Suffixes = ["r1", "r2", "shift"];
 
     /// <summary>By default the one that chose the components.</summary>
@@ -64,8 +69,17 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
         var rate = recording.SampleRate;
         int[] indices = [.. components.Select(component => component.Number - 1)];
         var sources = indices.Length == 0 ? [] : IcaFit.Sources(recording, indices);
-        var signals = new ZeroPhaseFilter(rate).Fir(LowHertz, HighHertz).Apply(sources);
-        var rapid = Vectors.Indices(components.Count, i => isAdaptive && components[i].Label == ComponentLabel.Motion);
+
+        // After Remove-Bcg the movements are no longer in the components, but in the rocking that it took.
+        float[][] rocking = isAdaptive ? [.. RockingRemoval.SignalsIn(recording).Take(RigidMaps)] : [];
+        string[] stems =
+        [
+            .. components.Select(component => Invariant($"ic{component.Number}")),
+            .. rocking.Select((_, i) => Invariant($"rocking{i + 1}")),
+        ];
+        var signals = new ZeroPhaseFilter(rate).Fir(LowHertz, HighHertz).Apply([.. sources, .. rocking]);
+        bool IsRapid(int i) => i >= components.Count || components[i].Label == ComponentLabel.Motion;
+        var rapid = Vectors.Indices(signals.Length, i => isAdaptive && IsRapid(i));
         foreach (var signal in signals.At(rapid))
         {
             MotionIntegrals.RemoveDrift(signal, rate);
@@ -87,11 +101,11 @@ internal sealed record MotionRegressorOptions : Options, ISliceTiming
 
         var names = new List<string>();
         var traces = new List<Trace>();
-        foreach (var (i, component) in components.Index())
+        foreach (var (i, stem) in stems.Index())
         {
             foreach (var (values, suffix) in IntegralsOf(i).Zip(Suffixes))
             {
-                names.Add(Invariant($"ic{component.Number}_{suffix}"));
+                names.Add($"{stem}_{suffix}");
                 traces.Add(new(values, rate, recording.Start));
             }
         }

@@ -20,7 +20,6 @@ internal sealed class CoilMaps
     private const int MostMaps = 5;
     private const double LeastMapShare = 1e-4;
 
-    private const int LeastChannels = 12;
     private const int LeastEpochs = 12;
     private const int NoiseEpochs = 64;
 
@@ -31,6 +30,9 @@ internal sealed class CoilMaps
 
     /// <summary>No steady response is larger than this.</summary>
     private const double MostMicrovolts = 25;
+
+    /// <summary>A sideband of the slices comes again beside a higher slice harmonic, with this share of its power.</summary>
+    private const double SidebandShare = 0.25;
 
     private const double HighestBcgHertz = 25;
 
@@ -64,7 +66,7 @@ internal sealed class CoilMaps
     /// <param name="artifact">On each channel.</param>
     public static Matrix? Of(float[][] artifact)
     {
-        if (artifact.Length < LeastChannels || artifact[0].Length == 0)
+        if (artifact.Length < Spatial.Cap.LeastChannels || artifact[0].Length == 0)
         {
             return null;
         }
@@ -85,7 +87,7 @@ internal sealed class CoilMaps
     {
         int[] edges = [.. BandEdgesHertz.Select(hertz => Harmonic(hertz, period))];
         if (
-            channels.Length < LeastChannels
+            channels.Length < Spatial.Cap.LeastChannels
             || still.Length < LeastEpochs
             || edges[^1] + NeighbourHarmonics >= channels[0].Count
         )
@@ -142,7 +144,7 @@ internal sealed class CoilMaps
                     .Select(pair => pair.Value),
             ];
             var inCoils = whitening.Patterns * parts[k].Coils;
-            if (mayHoldLines && IsLine(k, parts[k], around, whitening))
+            if (mayHoldLines && IsLine(k, parts[k], around, whitening) && !IsSideband(k, Split))
             {
                 var hasArtifact =
                     Stats.Median(around.Select(part => Energy(part.Coils))) > LineRatio * Chance * maps.ColumnCount;
@@ -172,6 +174,20 @@ internal sealed class CoilMaps
 
         var microvolts = channels[0].Amplitude((whitening.Patterns * own.Others).RowNorms(2).Maximum());
         return microvolts < MostMicrovolts && KeepsPhase(k, whitening.Filters.TransposeThisAndMultiply(own.Others));
+    }
+
+    /// <summary>
+    /// Slices that differ in turn, and aliases, put lines at the same distance from every slice harmonic. A response to
+    /// flicker has no such twin, with its own map, above the brain's bands.
+    /// </summary>
+    private bool IsSideband(int k, Func<int, Parts> split)
+    {
+        var slices = Numbers.Round(scan.SliceFrequency!.Value * period);
+        var lowest = Harmonic(BandEdgesHertz[^1], period);
+        var own = split(k).Others;
+        bool IsTwin(int other) => other >= lowest && ((other - k) % slices == 0 || (other + k) % slices == 0);
+        bool HasOwnMap(Matrix twin) => Algebra.ShareIn(own, twin) * Energy(twin) > SidebandShare * Energy(own);
+        return Vectors.Indices(channels[0].Count, IsTwin).Any(other => HasOwnMap(split(other).Others));
     }
 
     /// <summary>A pump's hum is a narrow line too, but its phase wanders from one volume to the next.</summary>

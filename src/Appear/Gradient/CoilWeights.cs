@@ -166,10 +166,9 @@ internal sealed record CoilWeights(double[] Times, float[][] Changes, int Coils,
 
     private static void RemoveLines(EpochSeries series, double period, GradientSummary summary)
     {
-        var hums = summary.Vibrations.Where(vibration => vibration.StrokeSeconds is null).ToArray();
         bool IsLine(double hertz) =>
             MainsHertz.Any(mains => Math.Abs(Math.IEEERemainder(hertz, mains)) < LineWidthHertz)
-            || hums.Any(hum => hum.Explains(hertz));
+            || summary.Vibrations.Any(vibration => vibration.IsHumNear(hertz));
         var gains = VolumeHarmonics.Both(Vectors.Table(series.Harmonics, k => IsLine(k / period) ? 0 : 1).ToSingles());
         foreach (var row in series.Channels.SelectMany(channel => channel.Rows))
         {

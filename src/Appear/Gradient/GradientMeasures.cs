@@ -65,15 +65,19 @@ internal sealed class GradientMeasures(EegRecording raw, Decimator decimator, do
     /// Medians over frequencies and channels, because a short silent stretch may hold a burst of muscle or a mains
     /// line.
     /// </summary>
-    public static double? ExcessDecibels(Spectrum[]? scanning, Spectrum[]? silent)
+    public static double? ExcessDecibels(
+        Spectrum[]? scanning,
+        Spectrum[]? silent,
+        double highestHertz = double.PositiveInfinity
+    )
     {
         if (scanning is null || silent is null)
         {
             return null;
         }
 
-        static double Level(Spectrum spectrum) =>
-            Stats.Decibels(Stats.Median(spectrum.In(ArtifactBand.Low, ArtifactBand.High)));
+        double Level(Spectrum spectrum) =>
+            Stats.Decibels(Stats.Median(spectrum.In(ArtifactBand.Low, Math.Min(highestHertz, ArtifactBand.High))));
         return Stats.Median(scanning.Zip(silent, (on, off) => Level(on) - Level(off)));
     }
 

@@ -9,9 +9,6 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
 
     private const double DefaultRateHertz = 250;
 
-    /// <summary>The band-pass falls off between its upper edge and this many times that edge.</summary>
-    private const double StopBandRatio = 1.25;
-
     public Method Method { get; init; } = Method.Adaptive;
 
     public double? SampleRate { get; init; }
@@ -109,14 +106,11 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
         );
         var scanFrom = Math.Max(0, result.IndexOf(input.Scan!.Start));
         var scanTo = Math.Min(result.SampleCount, result.IndexOf(epochs.End));
-        var vibrations = Method == Method.Adaptive && !NoFilter ? VibrationRemoval.Apply(result, scanFrom, scanTo) : [];
         if (findings.Maps is not null)
         {
             CoilResidue.Subtract(result, findings.Maps);
         }
 
-        log.Infer("Vibrations", Array.ConvertAll(vibrations, vibration => vibration.ToString()));
-        bool IsShaken(double hertz) => vibrations.Any(vibration => vibration.Explains(hertz));
         var eeg = result.Samples.Rows().At(result.EegChannels);
         var spectra = Snapshot.SpectraOf(eeg, rate, [(scanFrom, scanTo)]);
         var measures = new GradientMeasures(input, decimator, rate);
@@ -128,19 +122,12 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
         )
         {
             HeadMotion = findings.HeadMotion,
-            SteadyHertz = Array.FindAll(findings.SteadyHertz, hertz => !IsShaken(hertz)),
-            Vibrations = vibrations,
+            SteadyHertz = findings.SteadyHertz,
             Kinds = findings.Kinds,
             FittedResponses = locked.Fitted,
             ChanceRatio = locked.ChanceRatio,
             LockedMarkers = locked.Report(log),
         };
-        if (summary.SteadyHertz.Length > 0)
-        {
-            log.Infer(nameof(summary.SteadyHertz), summary.SteadyHertz);
-            log.Warn(SteadyWarning(summary.SteadyHertz));
-        }
-
         var before = measures.RawSnapshot(result);
         result = clipping.Mark(result with { GradientSummary = summary }, epochs, log).Trimmed().With(before);
         var drop = GradientMeasures.DropDecibels(result);
@@ -154,7 +141,7 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
 
         if (!NoFilter)
         {
-            var highest = Math.Min(Resampler.PassShare * rate, StopBandRatio * Band[1]);
+            var highest = Math.Min(Resampler.PassShare * rate, Filtering.StopBandRatio * Band[1]);
             var scannerOff = silent is null ? null : Spectrum.Mean(silent);
             var notches = NotchFrequency
                 ?? Lines.ToNotch(Method, input.Scan, MainsFrequency, highest, spectra, scannerOff, log);
@@ -172,6 +159,34 @@ internal sealed record GradientRemoval() : ScanStage(Name), IPreservingStage
             result = Filtering.Apply(result, Band, notches, inPlace: true);
         }
 
+        var (vibrations, brainKept) =
+            Method == Method.Adaptive && !NoFilter ? VibrationRemoval.Apply(result, scanFrom, scanTo) : new([], null);
+        log.Infer("Vibrations", Array.ConvertAll(vibrations, vibration => vibration.ToString()));
+        if (vibrations.Length > 0)
+        {
+            var left = GradientMeasures.QuietSpectra(
+                result.Samples.Rows().At(result.EegChannels),
+                rate,
+                scanFrom,
+                scanTo
+            );
+            summary = summary with
+            {
+                Vibrations = vibrations,
+                ScannerOffDecibels = GradientMeasures.ExcessDecibels(left, silent, result.PassBand.High),
+                SteadyHertz = Array.FindAll(summary.SteadyHertz, hertz =>
+                    !vibrations.Any(found => found.IsPumpNear(hertz))
+                ),
+            };
+        }
+
+        if (summary.SteadyHertz.Length > 0)
+        {
+            log.Infer(nameof(summary.SteadyHertz), summary.SteadyHertz);
+            log.Warn(SteadyWarning(summary.SteadyHertz));
+        }
+
+        result = result with { GradientSummary = summary with { FastBrainKept = brainKept } };
         return result.WithSnapshot(Snapshot.Gradient).Remembering(input, Snapshot.Raw, Snapshot.Gradient);
     }
 }

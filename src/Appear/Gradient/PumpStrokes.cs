@@ -1,13 +1,26 @@
+using Appear.Gradient.Timing;
+using Appear.Spatial;
+
 namespace Appear.Gradient;
 
 /// <summary>
 /// A pump's strokes are alike, so each is fitted with their mean. That takes a time and a size for each stroke,
-/// where a filter would take all the brain signal in the pump's band.
+/// where a filter would take some of the brain signal in the pump's band.
 /// </summary>
 internal static class PumpStrokes
 {
-    private const double LowHertz = 15;
-    private const double SmoothingSeconds = 0.03;
+    private const double SmoothingSeconds = 0.04;
+    private const double ShortestSeconds = 0.4;
+    private const double LongestSeconds = 2.5;
+
+    /// <summary>The fast power must be this much like itself one stroke later.</summary>
+    private const double LeastCorrelation = 0.5;
+
+    /// <summary>The power is clipped at this quantile, so that one burst of muscle cannot hide the rhythm.</summary>
+    private const double UsualQuantile = 0.95;
+
+    /// <summary>Strokes this close to the period of the volumes or of some markers may be a response to them.</summary>
+    private const double SamePeriodShare = 0.02;
 
     /// <summary>
     /// A stroke starts this share of a period before its loudest moment, and none follows sooner than the second.
@@ -18,21 +31,118 @@ internal static class PumpStrokes
     /// <summary>On coarser samples a stroke's next cycle can match better than its own.</summary>
     private const double FineRateHertz = 750;
 
+    private const int TimingMaps = 3;
     private const int Passes = 3;
 
-    /// <summary>The strokes in each of some signals.</summary>
-    /// <param name="timed">Which of them show when the strokes come.</param>
-    public static float[][] In(float[][] signals, int[] timed, double rate, double periodSeconds)
+    /// <summary>The time at which the power above the beta band repeats, if it clearly does.</summary>
+    public static double? Period(EegRecording recording)
     {
+        var excerpt = RemovedPart.Excerpt(recording);
+        var fast = Fast(excerpt.Samples.Rows().At(recording.GoodEegChannels), recording.SampleRate);
+        var power = Vectors.MovingMean(Vectors.Power(fast), recording.SamplesIn(SmoothingSeconds));
+        var limit = (float)Stats.Quantile(Stats.Thinned(power), UsualQuantile);
+        power = Array.ConvertAll(power, value => Math.Min(value, limit));
+        Vectors.Scale(power, 1, -Stats.Mean(power));
+        var likeness = Fft.Correlate(power, power)[..Math.Min(power.Length, recording.SamplesIn(LongestSeconds))];
+
+        // A hum's power drifts slowly, so it is like itself at every short lag.
+        var unlike = Array.FindIndex(likeness, value => value < 0);
+        var shortest = recording.SamplesIn(ShortestSeconds);
+        var peaks = Peaks.Find(likeness, LeastCorrelation * likeness[0], shortest);
+        var lag = unlike < 0 ? 0 : peaks.FirstOrDefault(peak => peak > Math.Max(unlike, shortest));
+        return lag > 0 ? lag / recording.SampleRate : null;
+    }
+
+    /// <summary>Changes the cap's rows in place; null if there is no pump.</summary>
+    public static Vibration? Subtract(EegRecording recording, Cap cap)
+    {
+        if (Period(recording) is not { } period || KeepsTimeWithMarkers(recording, period))
+        {
+            return null;
+        }
+
+        var rate = recording.SampleRate;
+        var fast = Fast(cap.Seen, rate);
+        var strongest = Algebra.Eigen(Algebra.Products(fast)).Vectors.Columns(Vectors.Indices(TimingMaps));
+        var timed = Algebra.Mix(strongest.Transpose(), fast);
+
         var fineRate = Math.Max(rate, FineRateHertz);
-        var fast = new ZeroPhaseFilter(rate).Pass(LowHertz, double.PositiveInfinity).Apply(signals);
         var up = new Resampler(rate, fineRate);
-        var sharp = up.Apply(Work.Map(timed.Length, i => Sharpened(fast[timed[i]], rate)));
-        var fine = up.Apply(fast);
-        var length = (int)(periodSeconds * fineRate);
-        var fitted = Fitted(fine, Starts(sharp, fine.At(timed), fineRate, length), length);
-        var back = new Resampler(fineRate, rate);
-        return Work.Map(signals.Length, i => back.Apply(fitted[i], 0, signals[i].Length));
+        var length = (int)(period * fineRate);
+        var fine = up.Apply(timed);
+        var starts = Starts(up.Apply(Array.ConvertAll(timed, row => Sharpened(row, rate))), fine, fineRate, length);
+        var sizes = Sizes(fine, starts, length);
+        var early = starts[..(starts.Length / 2)];
+        var late = starts[(starts.Length / 2)..];
+        float[][] HalvesOf(int row)
+        {
+            var signal = up.Apply([cap.Seen[row]])[0];
+            return [Mean(signal, early, length), Mean(signal, late, length)];
+        }
+
+        var means = Repeated(Work.Map(fast.Length, HalvesOf), fineRate);
+
+        // A pump rings. A heartbeat or a periodic discharge has a sharp part too, but is mostly slow.
+        var spectrum = Spectrum.Mean(
+            Array.ConvertAll(means, new Welch(Epochs.Taper(length, 1).ToDoubles(), fineRate, Fft.SizeFor(length)).Of)
+        );
+        if (spectrum.Power(Bands.Beta.Low, rate / 2) < spectrum.Power(0, Bands.Beta.Low))
+        {
+            return null;
+        }
+
+        var down = new Resampler(fineRate, rate);
+        var removable = Preservation.Removable(recording);
+        var rows = cap.Rows;
+        Work.For(rows.Length, row =>
+        {
+            var strokes = new float[fine[0].Length];
+            foreach (var (start, size) in starts.Zip(sizes))
+            {
+                Epochs.Put(strokes, means[row], start, size);
+            }
+
+            var artifact = down.Apply(strokes, 0, removable.Length);
+            Vectors.AddScaled(rows[row], Epochs.Product(artifact, removable), -1);
+        });
+        var hertz = Peaks.Highest(spectrum.Density.ToSingles()) * spectrum.Resolution;
+        return new(hertz, Math.Sqrt(means.Max(mean => Vectors.Energy(mean)) / length), period);
+    }
+
+    /// <summary>
+    /// Each channel's mean stroke. A pump strikes about as often as a heart beats, so the slow part of a mean holds BCG
+    /// too. It counts only along the maps of the fast part, and as far as both halves of the run agree on it.
+    /// </summary>
+    /// <param name="halves">For each channel, the mean of each half.</param>
+    private static float[][] Repeated(float[][][] halves, double rate)
+    {
+        var band = new ZeroPhaseFilter(rate).Pass(0, Bands.Beta.Low);
+        var means = Array.ConvertAll(halves, Vectors.Sum);
+        Array.ForEach(means, mean => Vectors.Scale(mean, 1.0 / 2));
+        var slow = band.Apply(means);
+        foreach (var (mean, part) in means.Zip(slow))
+        {
+            Vectors.AddScaled(mean, part, -1);
+        }
+
+        var maps = Algebra.Eigen(Algebra.Products(means)).Vectors.Columns(Vectors.Indices(TimingMaps));
+        float[][] Along(int half) => Algebra.Mix(maps.Transpose(), band.Apply([.. halves.Select(pair => pair[half])]));
+        var agreement = Along(0).Zip(Along(1), (a, b) => Math.Max(0, Vectors.Cosine(a, b))).ToArray();
+        var trusted = maps.MapIndexed((_, map, weight) => weight * agreement[map]);
+        Algebra.AddMixed(means, Algebra.Product(trusted, maps.Transpose()), slow);
+        return means;
+    }
+
+    private static float[][] Fast(float[][] rows, double rate) =>
+        new ZeroPhaseFilter(rate).Pass(Bands.Gamma.Low, double.PositiveInfinity).Apply(rows);
+
+    private static bool KeepsTimeWithMarkers(EegRecording recording, double period)
+    {
+        var trains = Triggers.Trains(recording.Markers, marker => !Triggers.IsFromEquipment(marker));
+        var periods = trains
+            .Where(train => train.Times.Length > 1)
+            .Select(train => Stats.Median(Stats.Steps(train.Times)));
+        return periods.Append(recording.Scan!.Period).Any(other => Math.Abs(other - period) < SamePeriodShare * period);
     }
 
     /// <summary>
@@ -41,8 +151,8 @@ internal static class PumpStrokes
     private static float[] Sharpened(float[] signal, double rate)
     {
         const double FloorRatio = 3;
-        var spectrum = new Welch(Welch.Hann(Fft.SizeFor(0.75 * rate)), rate).Of(signal);
-        var floor = FloorRatio * Stats.Median(spectrum.In(LowHertz, Resampler.PassShare * rate));
+        var spectrum = new Welch(Welch.Hann(Fft.SizeFor(rate)), rate).Of(signal);
+        var floor = FloorRatio * Stats.Median(spectrum.In(Bands.Gamma.Low, Bands.Gamma.High));
         var gains = new Trace(
             spectrum.Density.Select(density => Math.Sqrt(Stats.Ratio(1, density + floor))).ToSingles(),
             1 / spectrum.Resolution,
@@ -87,7 +197,7 @@ internal static class PumpStrokes
     /// <summary>
     /// One size for each stroke, by least squares over all the signals, each weighed against its other power.
     /// </summary>
-    private static float[][] Fitted(float[][] signals, double[] starts, int length)
+    private static double[] Sizes(float[][] signals, double[] starts, int length)
     {
         var means = Work.Map(signals.Length, i => Mean(signals[i], starts, length));
         double Weight(int i) =>
@@ -106,15 +216,6 @@ internal static class PumpStrokes
             return Stats.Ratio(shared, own);
         }
 
-        var sizes = Work.Map(starts.Length, Size);
-        var fitted = Vectors.Zeros(signals.Length, signals[0].Length);
-        Work.For(signals.Length, i =>
-        {
-            foreach (var (start, size) in starts.Zip(sizes))
-            {
-                Epochs.Put(fitted[i], means[i], start, size);
-            }
-        });
-        return fitted;
+        return Work.Map(starts.Length, Size);
     }
 }

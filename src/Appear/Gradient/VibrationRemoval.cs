@@ -1,97 +1,101 @@
+using Appear.Spatial;
+
 namespace Appear.Gradient;
 
 /// <summary>
-/// A pump or a fan shakes the leads in the field, on its own clock. A pump's strokes are fitted and subtracted. A hum
-/// is taken out along its maps, so the other maps keep its frequency.
+/// Removes fast power that never pauses: the scanner's own shaking, pumps and fans, and steady muscle tone. A pump's
+/// strokes go by their times, and all else along its maps.
 /// </summary>
 internal static class VibrationRemoval
 {
-    /// <summary>
-    /// Changes the rows of the good EEG channels in place. The modes are learned between two samples.
-    /// </summary>
-    public static Vibration[] Apply(EegRecording recording, int from, int to)
+    private const double BandHertz = 4;
+
+    /// <summary>The maps show only what is beyond doubt, so a mode may lose this many times that power.</summary>
+    private const double EvidenceMargin = 3;
+
+    /// <summary>The share of a vibration's power that may lie outside the maps that were found.</summary>
+    private const double MapError = 0.01;
+
+    /// <summary>What is steady cannot burst: beyond this many times a mode's usual power, the rest of a frame stays.</summary>
+    private const double BurstRatio = 6;
+
+    /// <summary>A removal is named from this RMS on, on the channel where it is largest.</summary>
+    private const double NamedMicrovolts = 1;
+    private const int MostNamed = 3;
+
+    /// <summary>Changes the rows of the good EEG channels in place. It learns between two samples.</summary>
+    public static RemovedVibration Apply(EegRecording recording, int from, int to)
     {
-        var search = new VibrationModes(recording, from, to);
-        var modes = search.Find();
-        if (modes.Length == 0)
+        if (Cap.Of(recording) is not { } cap)
         {
-            return [];
+            return new([], null);
         }
 
-        var removable = Preservation.Removable(recording);
-        void Subtract(Matrix maps, float[][] signals) =>
-            Algebra.AddMixed(
-                search.Rows,
-                -maps,
-                Array.ConvertAll(signals, signal => Epochs.Product(signal, removable))
-            );
-
-        var pump = Array.FindAll(modes, search.IsPump);
+        Vibration[] pump = PumpStrokes.Subtract(recording, cap) is { } strokes ? [strokes] : [];
         if (pump.Length > 0)
         {
-            var period = pump[0].Found.StrokeSeconds!.Value;
-            Subtract(
-                MapsOf(modes),
-                PumpStrokes.In(
-                    [.. modes.Select(mode => mode.Signal)],
-                    Array.ConvertAll(pump, mode => Array.IndexOf(modes, mode)),
-                    recording.SampleRate,
-                    period
-                )
-            );
-            if (Thumps(search.Rows, MapsOf(pump), recording.SampleRate, period) is { } thumps)
+            // It must see the rows as they are now.
+            cap = Cap.Of(recording)!;
+        }
+
+        var usable = Preservation.Learnable(recording);
+        usable.AsSpan(..from).Clear();
+        usable.AsSpan(to..).Clear();
+        var sample = FrameSample.Of(FastBands(recording), cap.Seen, usable);
+        var reference = FrameSample.Of(new(recording.SampleRate, VibrationMaps.ReferenceBandHertz), cap.Seen, usable);
+        if (sample is null || reference is null)
+        {
+            return new(pump, null);
+        }
+
+        var search = VibrationMaps.Of(sample, reference);
+        var head = cap.Head;
+        BandFilter? FilterOf(int band, Matrix maps)
+        {
+            if (Algebra.Principal([maps], maps.ColumnCount) is not { } shown)
             {
-                Subtract(thumps.Maps, thumps.Signals);
+                return null;
             }
 
-            // Without the pump, the hums come apart from the brain's own peaks.
-            modes = search.Find();
+            var filter = BandFilter.Fit(shown, sample.Covariances[band], head, MapError);
+            var allowed = filter.PowerFrom(Math.Sqrt(EvidenceMargin) * shown);
+            var powers = filter.Excess(sample.Bands[band]).Zip(allowed, Math.Min);
+            return filter.Removing(powers) with { BurstRatio = BurstRatio };
         }
 
-        // One fan shakes the leads in several maps, so a proof in one serves all at that pitch.
-        var hums = Array.FindAll(modes, mode => search.IsHum(mode) || search.IsPump(mode));
-        double NearPitch(double hertz) =>
-            hums.Max(hum => Math.Clamp(1 + VibrationModes.LineHertz - Math.Abs(hertz - hum.Found.Hertz), 0, 1));
-        float[] Humming(VibrationMode mode) =>
-            search.Above(mode.Signal, mode.Background, search.IsPump(mode) ? _ => 1 : NearPitch);
-        if (hums.Length > 0)
-        {
-            Subtract(MapsOf(modes), Array.ConvertAll(modes, Humming));
-        }
-
-        var steady = hums.Where(hum => hum.Found.StrokeSeconds is null).Select(hum => hum.Found);
-        var largestFirst = pump.Select(mode => mode.Found)
-            .OrderByDescending(found => found.Microvolts)
-            .Take(1)
-            .Concat(steady.OrderByDescending(found => found.Microvolts));
-        return [.. largestFirst.DistinctBy(found => (Math.Round(found.Hertz), found.StrokeSeconds))];
+        var betaBands = sample.Frames.CentresHertz.Count(hertz => hertz < Bands.Beta.High);
+        var gamma = Work.Map(sample.Bands.Length - betaBands, i =>
+            FilterOf(betaBands + i, search.InBand(betaBands + i))
+        );
+        var faster = Algebra.Principal(
+            [.. gamma.OfType<BandFilter>().Select(filter => filter.RemovedMaps())],
+            EventGuard.NulledMaps
+        );
+        var dipoles = cap.Dipoles;
+        var beta = Work.Map(betaBands, band => FilterOf(band, search.InBetaBand(band, faster, dipoles)));
+        BandFilter?[] filters = [.. beta, .. gamma];
+        var remover = SpatialRemover.Guarded(sample, filters, head, bandsPerGuard: 1);
+        remover?.Subtract(cap.Rows, cap.Seen, Preservation.Removable(recording));
+        return new([.. pump, .. Named(filters, sample.Frames)], BandFilter.BrainKept(filters.OfType<BandFilter>()));
     }
 
-    private static Matrix MapsOf(VibrationMode[] modes) => Algebra.FromColumns([.. modes.Select(mode => mode.Map)]);
-
-    /// <summary>
-    /// Each stroke also thumps, far below its pitch. There the EEG and the BCG have other maps to be nulled, and
-    /// what is left counts as the pump's only as far as it repeats with the strokes.
-    /// </summary>
-    private static (Matrix Maps, float[][] Signals)? Thumps(float[][] rows, Matrix maps, double rate, double period)
+    private static FrameBands FastBands(EegRecording recording)
     {
-        const int SlackSamples = 2;
-        var slow = new ZeroPhaseFilter(rate).Pass(Bands.Delta.Low, VibrationModes.LowestPeakHertz).Apply(rows);
-        var contrast = Algebra.Contrast(maps.TransposeAndMultiply(maps), Algebra.Products(slow));
-        if (contrast is null || contrast.Ratios.Length < maps.ColumnCount)
-        {
-            return null;
-        }
+        var lowest = Bands.Beta.Low;
+        var highest = Math.Min(Filtering.StopBandRatio * recording.PassBand.High, recording.SampleRate / 2);
+        var count = (int)Math.Max(0, (highest - lowest) / BandHertz);
+        return new(recording.SampleRate, Vectors.Table(count + 1, edge => lowest + (edge * BandHertz)));
+    }
 
-        var top = contrast.Top(maps.ColumnCount);
-        var thumps = Algebra.Mix(top.Filters, slow);
-        var lags = Enumerable.Range(Numbers.Round(period * rate) - SlackSamples, (2 * SlackSamples) + 1);
-        foreach (var thump in thumps)
-        {
-            var repeated = lags.Max(lag => Vectors.Cosine(thump.AsSpan(lag), thump.AsSpan(0, thump.Length - lag)));
-            Vectors.Scale(thump, Math.Max(0, repeated));
-        }
-
-        return (top.Patterns, thumps);
+    /// <summary>The bands in which more is removed than in their neighbours, largest first.</summary>
+    private static IEnumerable<Vibration> Named(BandFilter?[] filters, FrameBands frames)
+    {
+        double Microvolts(BandFilter? filter) => filter?.RemovedMaps().RowNorms(2).Maximum() ?? 0;
+        float[] sizes = [0, .. filters.Select(Microvolts).ToSingles(), 0];
+        var peaks = Peaks.Find(sizes, NamedMicrovolts).OrderByDescending(peak => sizes[peak]);
+        return peaks.Take(MostNamed).Select(peak => new Vibration(frames.CentresHertz[peak - 1], sizes[peak], null));
     }
 }
+
+/// <param name="BrainKept">The share of the head model's amplitude that stays, in the bands that had any.</param>
+internal sealed record RemovedVibration(Vibration[] Sources, double? BrainKept);

@@ -6,6 +6,9 @@ namespace Appear.Heartbeats;
 /// </summary>
 internal sealed class BcgMatcher
 {
+    /// <summary>The BCG follows its R wave by the usual delay, to within this.</summary>
+    private const double MostRetimingSeconds = 0.035;
+
     /// <summary>Above blinks and head movements, below muscle.</summary>
     private const double LowHertz = 3.5;
     private const double HighHertz = 20;
@@ -143,7 +146,15 @@ internal sealed class BcgMatcher
             delay = BeatSeries.Delay(source, beats, lag - (period / 2), lag + (period / 2));
         }
 
-        return [.. beats.Select(time => time - delay)];
+        // An R wave is exact, and a weak or an early beat's BCG can match the template half a cycle away.
+        double NearItsSource(double time)
+        {
+            var nearest = source[Stats.Nearest(source, time)];
+            var isSameBeat = isRWaves && Math.Abs(time - nearest) < BeatSeries.RefractorySeconds;
+            return isSameBeat ? Math.Clamp(time, nearest - MostRetimingSeconds, nearest + MostRetimingSeconds) : time;
+        }
+
+        return [.. beats.Select(time => NearItsSource(time - delay)).Distinct()];
     }
 
     /// <summary>

@@ -113,8 +113,9 @@ internal sealed class BeatSources(HeartbeatFinder options, EegRecording input, B
             );
         }
 
-        var times = options.Method == Method.Published ? EcgDetector.Published(ecg) : EcgDetector.Adaptive(ecg);
-        return new(HeartbeatSource.Ecg, times, ecg, []);
+        var beats =
+            options.Method == Method.Published ? new(EcgDetector.Published(ecg), ecg) : EcgDetector.Adaptive(ecg);
+        return new(HeartbeatSource.Ecg, beats.Times, ecg, []) { Ectopic = beats.Ectopic };
     }
 
     private SourceBeats FromEeg()

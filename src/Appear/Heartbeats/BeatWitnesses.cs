@@ -4,9 +4,14 @@ namespace Appear.Heartbeats;
 /// <param name="Paths">The files that they were read from.</param>
 internal sealed record SourceBeats(HeartbeatSource Source, double[] Times, Trace? Shown, string[] Paths)
 {
+    /// <summary>Those that are ventricular. Their BCG is weak and differs, so the EEG cannot vouch for them.</summary>
+    public double[] Ectopic { get; init; } = [];
+
+    public double[] Usual => [.. Times.Except(Ectopic)];
+
     public bool IsSensor => Source is HeartbeatSource.Ecg or HeartbeatSource.PulseOx;
 
-    public bool IsSoundSensor => IsSensor && Rhythm.IsSound(Times, Shown);
+    public bool IsSoundSensor => IsSensor && Rhythm.IsSound(Times, Shown, Ectopic);
 }
 
 /// <summary>
@@ -38,8 +43,21 @@ internal sealed class BeatWitnesses
     /// <summary>Whether the EEG holds a BCG at these beats, however weak.</summary>
     public bool ShowsBcgAt(double[] times) => IsEegRhythm(times) || matcher?.IsLockedTo(times) == true;
 
-    public double[] Refine(SourceBeats beats) =>
-        matcher?.Refine(beats.Times, isRWaves: beats.Source == HeartbeatSource.Ecg) ?? beats.Times;
+    public double[] Refine(SourceBeats beats)
+    {
+        var refined = matcher?.Refine(beats.Usual, isRWaves: beats.Source == HeartbeatSource.Ecg) ?? beats.Usual;
+        if (beats.Ectopic.Length == 0)
+        {
+            return refined;
+        }
+
+        // In such a rhythm no beat is ever due, so the BCG may move a beat but not add one.
+        double Moved(double time) =>
+            refined[Stats.Nearest(refined, time)] is var near && Math.Abs(near - time) < BeatSeries.MatchSeconds
+                ? near
+                : time;
+        return [.. beats.Usual.Select(Moved).Concat(beats.Ectopic).Order()];
+    }
 
     /// <summary>The source to take when none was asked for, and why.</summary>
     public (SourceBeats Best, string Reason) Choose(List<SourceBeats> found)
@@ -49,6 +67,14 @@ internal sealed class BeatWitnesses
         if (closest is not null && Agreement(closest.Times) >= ConfirmedAgreement)
         {
             return (closest, Invariant($"it agrees best with the BCG (F1 {Agreement(closest.Times):0.000})"));
+        }
+
+        if (
+            sensors.Find(sensor => sensor.Ectopic.Length > 0 && IsEegRhythm(sensor.Usual) && sensor.IsSoundSensor) is
+            { } ecg
+        )
+        {
+            return (ecg, "it shows ectopic beats, which the BCG alone would miss");
         }
 
         var fromEeg = found.Find(beats => beats.Source == HeartbeatSource.Eeg);

@@ -13,13 +13,15 @@ internal static class EcgDetector
     private const double SmoothingSeconds = 0.028;
     private const double TeagerHertz = 10;
 
-    public static double[] Adaptive(Trace ecg)
+    public static DetectedBeats Adaptive(Trace ecg)
     {
         var band = new ZeroPhaseFilter(ecg.SampleRate).Pass(QrsLowHertz, QrsHighHertz).Apply(ecg.Values);
         var power = Vectors.MovingMean(Vectors.Power(band), (int)(QrsSeconds / 2 * ecg.SampleRate));
         var size = Array.ConvertAll(power, value => MathF.Sqrt(Math.Max(0, value)));
         var beats = new QrsMatcher(ecg).Find(BeatSeries.Pick(size, ecg.SampleRate, QrsShare));
-        return Aligned(ecg, band, OnComplex(beats, band, ecg.SampleRate));
+        var usual = Aligned(ecg, band, OnComplex(beats.Usual, band, ecg.SampleRate));
+        var ectopic = Array.ConvertAll(beats.OfSecondShape, beat => ecg.TimeOf(beat));
+        return new([.. usual.Concat(ectopic).Order()], ecg) { Ectopic = ectopic };
     }
 
     /// <summary>Niazy et al. (2005): Teager energy, Christov's (2004) combined threshold, then corrections.</summary>

@@ -82,7 +82,7 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
                 : "The EEG shows no BCG at these beats, so they could not be checked.";
         }
 
-        if (train.Count > 2 && Rhythm.Implausibility(train.Times) is { } doubt)
+        if (train.Count > 2 && Rhythm.Implausibility(train.Times, train.EctopicCount) is { } doubt)
         {
             yield return doubt;
         }
@@ -129,10 +129,16 @@ internal sealed record HeartbeatFinder() : Stage("Find-Heartbeat")
             Sources = Summaries(found, witnesses),
             BcgAgreement = witnesses.Agreement(times),
             Signal = best.Shown,
+            EctopicCount = best.Ectopic.Length,
             IsConfirmed =
                 best.Source == HeartbeatSource.Eeg ? sources.IsEegVouchedFor() : witnesses.ShowsBcgAt(best.Times),
             OtherRhythmRate = isOtherRhythm ? HeartbeatTrain.RateOf(witnesses.InEeg!.Times) : null,
         };
+        if (train.EctopicCount > 0)
+        {
+            log.Infer("EctopicBeats", train.EctopicCount);
+        }
+
         log.Infer("RefinedOnBcg", isRefined);
         Report(train, log);
 

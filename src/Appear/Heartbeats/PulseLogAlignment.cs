@@ -276,7 +276,7 @@ internal sealed class PulseLogAlignment(
             return new(path, log, rate, start, [], trace);
         }
 
-        var (times, shown) = log.IsEcg ? new(EcgDetector.Adaptive(trace), trace) : PulseDetector.Find(trace);
+        var (times, shown) = log.IsEcg ? EcgDetector.Adaptive(trace) : PulseDetector.Find(trace);
         return new(path, log, rate, start, times, shown);
     }
 }

@@ -32,6 +32,10 @@ internal sealed class QrsMatcher
     /// </summary>
     private const double TWaveSeconds = 0.36;
 
+    /// <summary>A wide complex lasts this long, and has this share of the usual one's power.</summary>
+    private const double WideSeconds = 0.12;
+    private const double WideShare = 0.4;
+
     private const int Exemplars = 12;
 
     private readonly float[] levelled;
@@ -52,23 +56,23 @@ internal sealed class QrsMatcher
     }
 
     /// <param name="bursts">Where the QRS band's power peaks: most of the beats, among other things.</param>
-    /// <returns>The beats' samples, each at the same point of the complex.</returns>
-    public int[] Find(int[] bursts)
+    public QrsMatches Find(int[] bursts)
     {
         if (CommonestShape(bursts) is not { } template)
         {
-            return [];
+            return new([], []);
         }
 
         var likeness = Likeness(template);
         var beats = WithoutSplitters(WithoutTWaves(Matches(likeness, SureLikeness), likeness), likeness);
         if (beats.Length < BeatSeries.LeastBeats)
         {
-            return beats;
+            return new(beats, []);
         }
 
-        beats = [.. beats.Concat(OfSecondShape(Unexplained(bursts, beats))).Order()];
-        return [.. beats.Concat(InGaps(beats, likeness, Unexplained(bursts, beats))).Distinct().Order()];
+        var others = OfSecondShape(Unexplained(WideBursts(beats), beats));
+        int[] all = [.. beats.Concat(others).Order()];
+        return new([.. beats.Concat(InGaps(all, likeness, Unexplained(bursts, all))).Distinct().Order()], others);
     }
 
     private int Samples(double seconds) => Numbers.Round(seconds * rate);
@@ -147,6 +151,17 @@ internal sealed class QrsMatcher
         );
     }
 
+    /// <summary>A ventricular complex is so wide that the QRS band misses it, but it is as large as the others.</summary>
+    private int[] WideBursts(int[] beats)
+    {
+        var power = Vectors.MovingMean(Vectors.Power(levelled), Samples(WideSeconds / 2));
+        var usual = Stats.Median(
+            beats.Select(beat => (double)power[Peaks.Highest(power, beat - before, beat + before)])
+        );
+        return Peaks.Find(power, WideShare * usual, Samples(TWaveSeconds));
+    }
+
+    /// <summary>Each at the largest deflection of that shape.</summary>
     private int[] OfSecondShape(int[] bursts)
     {
         if (bursts.Length < BeatSeries.LeastBeats || CommonestShape(bursts) is not { } template)
@@ -158,7 +173,9 @@ internal sealed class QrsMatcher
         bool IsAtBurst(int match) =>
             Math.Abs(known[Stats.Nearest(known, match)] - match) < BeatSeries.MatchSeconds * rate;
         var matches = Array.FindAll(Matches(Likeness(template), SecondShapeLikeness), IsAtBurst);
-        return matches.Length >= Math.Max(BeatSeries.LeastBeats, bursts.Length / 2) ? matches : [];
+        var summit = Peaks.Highest(Vectors.Power(template)) - before;
+        var isCommon = matches.Length >= Math.Max(BeatSeries.LeastBeats, bursts.Length / 2);
+        return isCommon ? Array.ConvertAll(matches, match => match + summit) : [];
     }
 
     /// <summary>Where a beat is due: a fair match, or else a burst of any shape.</summary>
@@ -182,3 +199,7 @@ internal sealed class QrsMatcher
         }
     }
 }
+
+/// <param name="Usual">Samples, each at the same point of the usual complex.</param>
+/// <param name="OfSecondShape">The peaks of complexes that the usual one cannot time.</param>
+internal sealed record QrsMatches(int[] Usual, int[] OfSecondShape);

@@ -20,7 +20,8 @@ internal static class Rhythm
     private const double LeastSameness = 0.85;
 
     /// <summary>What is unlike a living heart in a series of beats, if anything is.</summary>
-    public static string? Implausibility(IReadOnlyList<double> times)
+    /// <param name="ectopicCount">Each ectopic beat rightly makes an odd interval or two.</param>
+    public static string? Implausibility(IReadOnlyList<double> times, int ectopicCount = 0)
     {
         var rate = HeartbeatTrain.RateOf(times);
         if (rate is < SlowestRatePerMinute or > FastestRatePerMinute)
@@ -30,7 +31,7 @@ internal static class Rhythm
 
         var ratios = Stats.Steps(times).Zip(BeatSeries.LocalPeriods(times), (interval, usual) => interval / usual);
         var oddCount = ratios.Count(ratio => ratio is < 1 / BeatSeries.GapRatio or > BeatSeries.GapRatio);
-        var oddShare = oddCount / (times.Count - 1.0);
+        var oddShare = (oddCount - (2 * ectopicCount)) / (times.Count - 1.0);
         if (oddShare > MostOddIntervalsShare)
         {
             return Invariant(
@@ -62,15 +63,15 @@ internal static class Rhythm
     /// <summary>
     /// A plausible rhythm that is steady, or else, as in atrial fibrillation, has beats of one shape.
     /// </summary>
-    public static bool IsSound(double[] times, Trace? sensor)
+    public static bool IsSound(double[] times, Trace? sensor, double[] ectopic)
     {
-        if (Implausibility(times) is not null)
+        if (Implausibility(times, ectopic.Length) is not null)
         {
             return false;
         }
 
         var isSteady = BeatSeries.Irregularity(times) <= MostIrregularity;
-        return isSteady || (sensor is not null && Sameness(times, sensor) >= LeastSameness);
+        return isSteady || (sensor is not null && Sameness([.. times.Except(ectopic)], sensor) >= LeastSameness);
     }
 
     private static double LastingShare(double[] times, double start, double end)

@@ -98,14 +98,15 @@ internal sealed record IcaFit() : Stage(Name), IPreservingStage
         if (bad.Length > 0)
         {
             var names = string.Join(", ", bad.Select(channel => $"{channel.Name} ({channel.Reason})"));
-            log.Warn($"Left out of ICA, and so not cleaned by it: {names}. Repair-EegChannel can interpolate them.");
+            log.Warn($"Left out of ICA: {names}. Repair-EegChannel can interpolate them.");
         }
 
         var known = input.BadChannels.Where(old => bad.All(found => found.Name != old.Name));
         input = input with { BadChannels = [.. known, .. bad] };
         var channels = input.GoodEegChannels;
         var samples = Samples(input, input.WorkingRows().At(channels));
-        var (whitening, colouring) = Algebra.Whiten(Algebra.Products(samples), ComponentCount ?? MostComponents(input))
+        var covariance = Algebra.Products(samples);
+        var (whitening, colouring) = Algebra.Whiten(covariance, ComponentCount ?? MostComponents(input))
             ?? throw new AppearException(
                 ErrorId.NotEnoughData,
                 "The EEG is flat outside its bad intervals and preserved events.",
@@ -132,6 +133,13 @@ internal sealed record IcaFit() : Stage(Name), IPreservingStage
             IncludesBadIntervals = IncludeBadIntervals,
         };
         log.Infer(nameof(ComponentCount), rank);
+        if (input.Rocking is { } rocking)
+        {
+            // The rocking's maps are weakened and not projected out, so they cost no rank.
+            log.Infer("Rank", Algebra.Whiten(covariance)!.Filters.RowCount);
+            log.Infer("WeakenedMaps", rocking.Signals.Length);
+        }
+
         log.Infer("SamplesUsed", count);
         log.Infer("Iterations", ica.Iterations);
         log.Infer("Converged", ica.Converged);

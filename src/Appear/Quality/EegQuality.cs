@@ -82,6 +82,18 @@ public sealed record EegQuality
     /// <summary>Spearman's ρ of that index with time: negative as a person grows drowsy.</summary>
     public double? BetaTrend { get; init; }
 
+    /// <summary>RMS of the head's rocking that Remove-Bcg took between and on the beats, in the median second.</summary>
+    public double? RockingMicrovolts { get; init; }
+
+    /// <summary>The share of a head model's EEG amplitude that survives the removal of that rocking.</summary>
+    public double? RockingBrainKept { get; init; }
+
+    /// <summary>The share of planted spikes and slow waves that survives it, at the worst site.</summary>
+    public double? RockingEventsKept { get; init; }
+
+    /// <summary>The share of a head model's amplitude above 21 Hz that survives the removal of vibration.</summary>
+    public double? VibrationBrainKept { get; init; }
+
     /// <summary>The numeric properties.</summary>
     internal static IEnumerable<System.Reflection.PropertyInfo> Measures =>
         typeof(EegQuality)

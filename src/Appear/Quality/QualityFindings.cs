@@ -1,9 +1,9 @@
 using Appear.Analysis;
 using Appear.BadData;
 using Appear.Bcg;
-using Appear.Components;
 using Appear.Gradient;
 using Appear.Heartbeats;
+using Appear.Motion;
 
 namespace Appear.Quality;
 
@@ -42,6 +42,7 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
     private static readonly Limits ComponentsUnlockedPercent = new(200);
     private static readonly Limits AlphaLost = new(0.3, 0.6);
     private static readonly Limits TestEventsLost = new(0.3);
+    private static readonly Limits RockingBrainLost = new(0.25);
     private static readonly Limits BadTimePercent = new(100 * BadIntervalFinder.WorryingShare, 50);
     private static readonly Limits BadChannelShare = new(0, 0.25);
     private static readonly Limits WhollyRemovedShare = new(0.5, 0.8);
@@ -84,13 +85,16 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
                 quality.ComponentsUnlockedPercent,
                 "%"
             ),
+            RockingBrainLost.StatedAsKept("EEG kept when the rocking was removed", quality.RockingBrainKept),
+            TestEventsLost.StatedAsKept("Test events kept when the rocking was removed", quality.RockingEventsKept),
+            new("Fast EEG kept when vibration was removed", Rounded(100 * quality.VibrationBrainKept), "%", "no limit"),
             AlphaLost.StatedAsKept("Alpha kept", quality.AlphaKept),
             TestEventsLost.StatedAsKept("Test events kept", quality.TestEventsKept),
         ];
     }
 
     public IEnumerable<Finding> All() =>
-        new[] { recording.HandEdits.Unapplied.Select(Check), Gradient(), Heart(), Components(), Noise() }
+        new[] { recording.HandEdits.Unapplied.Select(Check), Gradient(), Heart(), Rocking(), Components(), Noise() }
             .SelectMany(findings => findings)
             .Where(finding => finding.Level != QualityVerdict.Good);
 
@@ -203,6 +207,26 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
         );
     }
 
+    private IEnumerable<Finding> Rocking()
+    {
+        const string Remedy = "Name the events that matter in -PreserveMarker, and pad the head.";
+        yield return RockingBrainLost.Judge(
+            1 - quality.RockingBrainKept,
+            Invariant(
+                $"The head's rocking has maps like the brain's, and took {100 * (1 - quality.RockingBrainKept):0}% "
+            ) + $"of the EEG's amplitude with it. {Remedy}"
+        );
+        yield return TestEventsLost.Judge(
+            1 - quality.RockingEventsKept,
+            Invariant($"Only {100 * quality.RockingEventsKept:0}% of test spikes and slow waves under ")
+                + $"{recording.Rocking?.EventsKept?.Site} survived the removal of the head's rocking. {Remedy}"
+        );
+        if (recording.Rocking?.MovedWith is [_, ..] markers)
+        {
+            yield return Check(LockedMovements.Warning(markers));
+        }
+    }
+
     private IEnumerable<Finding> Components()
     {
         if (quality.Components is not { } count)
@@ -235,12 +259,6 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
             Stats.Ratio(whole, count),
             Invariant($"{whole} of {count} components were removed whole. {Remedy}")
         );
-        var labelling = recording.History.LastOrDefault(step => step.Name == ComponentLabelling.Name);
-        if (labelling?.Parameters.GetValueOrDefault(ComponentLabelling.MovedWith) is string[] { Length: > 0 } markers)
-        {
-            yield return Check(ComponentLabelling.MovedWithWarning(markers));
-        }
-
         if (recording.Ica is { Converged: false })
         {
             yield return Check("ICA did not converge. Raise -MaxIterations.");
@@ -283,11 +301,15 @@ internal sealed class QualityFindings(EegRecording recording, EegQuality quality
 
         string[] unrepaired =
         [
-            .. recording.BadChannels.Where(bad => !bad.IsRepaired).Select(bad => $"{bad.Name} ({bad.Reason})"),
+            .. recording
+                .BadChannels.Where(bad => !bad.IsRepaired)
+                .Select(bad =>
+                    $"{bad.Name} ({bad.Reason}{(bad.IsDenoised ? "; now mostly predicted from the others" : "")})"
+                ),
         ];
         yield return BadChannelShare.Judge(
             Stats.Ratio(unrepaired.Length, recording.EegChannels.Length),
-            $"Bad channels are in the output as they were: {string.Join(", ", unrepaired)}. "
+            $"Bad channels are in the output: {string.Join(", ", unrepaired)}. "
                 + "Repair-EegChannel interpolates them."
         );
     }

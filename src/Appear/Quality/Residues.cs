@@ -1,5 +1,5 @@
-using Appear.BadData;
 using Appear.Components;
+using Appear.Motion;
 
 namespace Appear.Quality;
 
@@ -17,8 +17,6 @@ internal static class Residues
     private const double MuscleLowHertz = 45;
     private const double MuscleHighHertz = 70;
 
-    private const double MovementLowHertz = 0.5;
-    private const double MovementHighHertz = 7;
     private const double BcgHighHertz = 20;
     private const double BeatStandardErrors = 4;
 
@@ -84,36 +82,12 @@ internal static class Residues
         return Stats.Decibels(Stats.Ratio(bySecond.Average(), Stats.Median(bySecond)));
     }
 
-    /// <summary>The time at which the fast power repeats, as with a pump's strokes; null if it does not.</summary>
-    public static double? StrokeSeconds(EegRecording recording)
-    {
-        const double UsualQuantile = 0.95;
-        const double SmoothingSeconds = 0.05;
-        var fast = new ZeroPhaseFilter(recording.SampleRate)
-            .Pass(Bands.Gamma.Low, double.PositiveInfinity)
-            .Apply(RemovedPart.Excerpt(recording).Samples.Rows().At(recording.GoodEegChannels));
-        var power = Vectors.MovingMean(Vectors.Power(fast), recording.SamplesIn(SmoothingSeconds));
-
-        // So that one burst of muscle cannot hide the rhythm.
-        var limit = (float)Stats.Quantile(Stats.Thinned(power), UsualQuantile);
-        return Gradient.VibrationModes.StrokeSeconds(
-            Array.ConvertAll(power, value => Math.Min(value, limit)),
-            recording.SampleRate
-        );
-    }
-
     /// <summary>The share of the slow power, outside the bad intervals, that has the very maps of head rotation.
     /// </summary>
     public static double? MotionShare(EegRecording recording)
     {
-        if (recording.Rotations is not { } basis || basis.Channels.Any(name => recording.FindChannel(name) < 0))
-        {
-            return null;
-        }
-
-        var rows = recording.Samples.Rows().At(recording.ChannelIndices(basis.Channels));
-        var slow = new ZeroPhaseFilter(recording.SampleRate).Pass(MovementLowHertz, MovementHighHertz, 2).Apply(rows);
-        return new RotationMaps(recording, basis, slow).ShareIn(recording.GoodStretches());
+        var good = recording.GoodStretches().ConvertAll(run => (recording.TimeOf(run.From), recording.TimeOf(run.To)));
+        return good.Count == 0 ? null : RotationMaps.Of(recording)?.ShareIn(good);
     }
 
     /// <summary>
@@ -121,7 +95,7 @@ internal static class Residues
     /// </summary>
     public static double? BeatPowerDecibels(EegRecording recording)
     {
-        var band = new ZeroPhaseFilter(recording.SampleRate).Pass(MovementLowHertz, BcgHighHertz, 2);
+        var band = new ZeroPhaseFilter(recording.SampleRate).Pass(MovementTrace.Band.Low, BcgHighHertz, 2);
         var locking = BeatLocking.Of(band.Apply(recording.Samples.Rows().At(recording.GoodEegChannels)), recording);
         if (locking is null)
         {

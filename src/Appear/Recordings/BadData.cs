@@ -32,15 +32,8 @@ internal sealed record PreservedEvent(double Start, double End)
     public bool Touches(double from, double to) => Start < to && End > from;
 }
 
-/// <summary>The maps of head rotation as orthonormal columns, each about its mean over the named channels.</summary>
-internal sealed record RotationBasis(string[] Channels, Matrix Maps)
+public sealed record BadChannel(string Name, string Reason, bool IsRepaired = false)
 {
-    public RotationBasis Without(IEnumerable<string> names)
-    {
-        var rows = Vectors.Indices(Channels.Length, row => !names.Contains(Channels[row]));
-        var centred = Maps.Rows(rows).EnumerateColumns().Select(map => (map - map.Average()).ToArray());
-        return new(Channels.At(rows), Algebra.FromColumns(Algebra.Orthonormal(centred)));
-    }
+    /// <summary>Whether its own noise has been lowered with the help of the other channels.</summary>
+    internal bool IsDenoised { get; init; }
 }
-
-public sealed record BadChannel(string Name, string Reason, bool IsRepaired = false);

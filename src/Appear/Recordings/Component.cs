@@ -58,9 +58,12 @@ public sealed record Component(
 }
 
 /// <param name="KeptBelowHertz">Everything below this frequency stays.</param>
-/// <param name="Sign">Turns the component's signal into that at the eyes.</param>
-/// <param name="BrainSpectrum">For a motion that lasts through the run, the shape of what is to stay.</param>
-internal sealed record RemovalLimits(double KeptBelowHertz, int Sign, Spectrum? BrainSpectrum);
+/// <param name="IsCautious">Whether only what is beyond doubt goes, as with -Preserve.</param>
+internal sealed record RemovalLimits(double KeptBelowHertz, bool IsCautious, EyeView Eyes);
+
+/// <summary>How the rules looked for the eyes in the decomposed channels.</summary>
+/// <param name="WithoutBcg">Takes out the components that are nearly all BCG, which would hide the eyes; null if none is.</param>
+internal sealed record EyeView(Position?[] Sites, Matrix? WithoutBcg);
 
 /// <summary>What a report shows of a component. It outlives the component's removal.</summary>
 internal sealed record ComponentPortrait(

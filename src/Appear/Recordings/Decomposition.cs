@@ -44,6 +44,12 @@ public sealed class Decomposition
             $"{ComponentCount} components, {(Converged ? "converged" : "not converged")} after {Iterations} iterations"
         );
 
+    /// <summary>The matrix that takes some components, counted from 0, out of the channels; null for none.</summary>
+    internal Matrix? Without(int[] components) =>
+        components.Length == 0
+            ? null
+            : Algebra.Identity(Channels.Count) - Algebra.Product(Mixing.Columns(components), Unmixing.Rows(components));
+
     internal Decomposition OfChannels(string[] channels) =>
         new(channels, Unmixing, Mixing)
         {

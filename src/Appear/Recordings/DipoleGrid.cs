@@ -15,21 +15,29 @@ internal sealed class DipoleGrid
 
     public DipoleGrid(Position[] sites)
     {
+        bases = [.. LeadField(sites, Radii).Chunk(Moments.Length).Select(maps => Orthonormal(maps.Select(Centred)))];
+    }
+
+    /// <summary>The maps of three unit moments at each place, on shells of the given radii.</summary>
+    public static IEnumerable<double[]> LeadField(Position[] sites, double[] radii)
+    {
         static Position Spiral(int i)
         {
             var height = Stats.Between(1, LowestHeight, (i + 0.5) / Directions);
             return Position.FromAngles(double.RadiansToDegrees(Math.Acos(height)), i * GoldenDegrees);
         }
 
-        float[][] BasisAt(int place)
+        foreach (var radius in radii)
         {
-            var dipole = new Dipole(Spiral(place % Directions), Radii[place / Directions]);
-            return Orthonormal(
-                Moments.Select(moment => Centred(Array.ConvertAll(sites, site => dipole.Potential(site, moment))))
-            );
+            foreach (var direction in Vectors.Indices(Directions))
+            {
+                var dipole = new Dipole(Spiral(direction), radius);
+                foreach (var moment in Moments)
+                {
+                    yield return Array.ConvertAll(sites, site => dipole.Potential(site, moment));
+                }
+            }
         }
-
-        bases = Array.ConvertAll(Vectors.Indices(Radii.Length * Directions), BasisAt);
     }
 
     /// <summary>The share of the power of some maps, together, that the best place explains.</summary>

@@ -130,8 +130,10 @@ public sealed record EegRecording
 
     internal IReadOnlyList<PreservedEvent> Preserved { get; init; } = [];
 
-    /// <summary>As Find-BadInterval saw them, before any movement was removed.</summary>
-    internal RotationBasis? Rotations { get; init; }
+    /// <summary>The maps of head rotation, strongest first, as they were seen before any movement was removed.</summary>
+    internal NamedMaps? Rotations { get; init; }
+
+    internal Rocking? Rocking { get; init; }
 
     /// <summary>Whether Find-BadInterval has looked for movements.</summary>
     internal bool AreMovementsSought { get; init; }
@@ -252,6 +254,7 @@ public sealed record EegRecording
             Samples = other.Samples,
             Snapshots = other.Snapshots,
             Earlier = other.Earlier,
+            Rocking = other.Rocking,
         };
 
     /// <summary>Keeps what a stage received, which shares its samples and so costs no copy.</summary>

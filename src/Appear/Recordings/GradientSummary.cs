@@ -21,6 +21,9 @@ internal sealed record GradientSummary(double[] ResidueByVolume, Spectrum? Subtr
 
     public Vibration[] Vibrations { get; init; } = [];
 
+    /// <summary>What their removal leaves of the head model's amplitude.</summary>
+    public double? FastBrainKept { get; init; }
+
     /// <summary>The times of each kind of event whose response is fitted together with the template.</summary>
     public double[][] FittedResponses { get; init; } = [];
 
@@ -36,18 +39,21 @@ internal sealed record VolumeScores(double[] Onsets, double Seconds, double[] Sc
 
 /// <summary>A source of vibration that was removed.</summary>
 /// <param name="Microvolts">RMS on the channel where it is largest.</param>
-/// <param name="StrokeSeconds">The time between a pump's strokes; null for a steady hum.</param>
+/// <param name="StrokeSeconds">The time between a pump's strokes; null for a steady noise.</param>
 internal sealed record Vibration(double Hertz, double Microvolts, double? StrokeSeconds)
 {
-    private const double HumWidthHertz = 1;
+    private const double HumWidthHertz = 2;
     private const double RingWidthHertz = 15;
 
-    public bool Explains(double hertz) =>
-        Math.Abs(hertz - Hertz) < (StrokeSeconds is null ? HumWidthHertz : RingWidthHertz);
+    public bool IsHumNear(double hertz) => StrokeSeconds is null && Math.Abs(hertz - Hertz) < HumWidthHertz;
+
+    public bool IsPumpNear(double hertz) => StrokeSeconds is not null && Math.Abs(hertz - Hertz) < RingWidthHertz;
 
     public override string ToString()
     {
-        var kind = StrokeSeconds is null ? "a hum" : Invariant($"a pump that strikes every {StrokeSeconds:0.00} s");
+        var kind = StrokeSeconds is null
+            ? "a steady noise"
+            : Invariant($"a pump that strikes every {StrokeSeconds:0.00} s");
         return Invariant($"{kind} at {Hertz:0} Hz ({Microvolts:0.#} µV)");
     }
 }

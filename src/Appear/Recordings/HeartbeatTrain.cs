@@ -45,6 +45,9 @@ public sealed record HeartbeatTrain
 
     internal bool IsEdited { get; init; }
 
+    /// <summary>How many beats have a second shape in the ECG.</summary>
+    internal int EctopicCount { get; init; }
+
     /// <summary>Whether more than one witness has these beats: a sensor and the EEG.</summary>
     internal bool IsConfirmed { get; init; }
 

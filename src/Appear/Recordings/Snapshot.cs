@@ -28,7 +28,7 @@ internal sealed record Snapshot(string Stage, IReadOnlyDictionary<string, Spectr
     /// <summary>
     /// The least share of a planted test event that the stage before kept, and the electrode over it.
     /// </summary>
-    public (double Share, string Site)? TestEventsKept { get; init; }
+    public KeptShare? TestEventsKept { get; init; }
 
     public Spectrum Spectrum => Spectrum.Mean([.. Spectra.Values]);
 

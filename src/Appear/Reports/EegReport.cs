@@ -116,6 +116,14 @@ internal static class EegReport
                 clean.GradientSummary?.Vibrations is [_, ..] found ? string.Join<Vibration>("; ", found) : null
             ),
             (
+                "Head rocking removed",
+                clean.Rocking is { } rocking
+                    ? Invariant(
+                        $"{rocking.Microvolts:0.#} µV RMS, with {100 * (1 - rocking.BrainKept):0}% of the EEG's amplitude"
+                    )
+                    : null
+            ),
+            (
                 "Components removed",
                 quality.Components is null ? null : Invariant($"{quality.ComponentsRemoved} of {quality.Components}")
             ),

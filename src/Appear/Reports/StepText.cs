@@ -75,7 +75,7 @@ internal sealed class StepText(HistoryStep step)
         );
         var shaken = If(
             HasItems("Vibrations"),
-            $" Vibration was removed by its rhythm and maps: {Value("Vibrations")}."
+            $" Vibration and steady muscle tone were removed by their rhythm and maps: {Value("Vibrations")}."
         );
         return $"The gradient artifact was removed {how}.{fitted}{shaken} "
             + $"{resampled}{If(Raw("NoFilter") is false, Filters())}";
@@ -114,7 +114,7 @@ internal sealed class StepText(HistoryStep step)
         var loops = $"by lagged regression on {Value("WireLoops")} (van der Meer et al. 2016)";
         if (Raw("IsComplex") is null)
         {
-            return loops;
+            return loops + Rocking();
         }
 
         var patterns = Raw("IsComplex") is true
@@ -122,8 +122,15 @@ internal sealed class StepText(HistoryStep step)
             : $"in {Value("VariationModes")} patterns";
         return If(HasItems("WireLoops"), $"{loops}, then ")
             + "by subtracting a least-squares mean beat and a Wiener estimate of each beat's departure from it, "
-            + $"{patterns}";
+            + $"{patterns}{Rocking()}";
     }
+
+    private string Rocking() =>
+        If(
+            Raw("RockingMaps") is > 0,
+            $". The head's remaining motion ({Value("RockingMicrovolts")} µV RMS) was attenuated along {Value("RockingMaps")} "
+                + "topographies by a spatial filter with a spherical head model (Berg and Scherg 1994)"
+        );
 
     private string BadIntervals()
     {
@@ -147,14 +154,23 @@ internal sealed class StepText(HistoryStep step)
 
     private string Removal()
     {
+        var denoised = If(
+            HasItems("Denoised"),
+            $" These noisy channels were mostly predicted from the others: {Value("Denoised")}."
+        );
         if (!HasItems("Removed"))
         {
-            return "No component was removed.";
+            return $"No component was removed.{denoised}";
         }
 
         var inPart =
             $" Of {Value("InPart")} of them only the part that stood above the component's own background was taken.";
-        return $"These components were subtracted: {Value("Removed")}.{If(Raw("InPart") is > 0, inPart)}";
+        var eyes = If(
+            Raw("EyeMaps") is > 0,
+            $" For the eyes' components, blinks and eye movements were removed along {Value("EyeMaps")} topographies "
+                + "by a spatial filter with a spherical head model (Berg and Scherg 1994)."
+        );
+        return $"These components were subtracted: {Value("Removed")}.{If(Raw("InPart") is > 0, inPart)}{eyes}{denoised}";
     }
 
     private string Reference()

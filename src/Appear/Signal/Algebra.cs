@@ -75,6 +75,35 @@ internal static class Algebra
         return Matrix.Build.Dense(rows, right.ColumnCount, product);
     }
 
+    /// <summary>The covariance that signals have once some filters (rows) have mixed them.</summary>
+    public static Matrix Through(this Matrix covariance, Matrix filters) =>
+        Product(Product(filters, covariance), filters.Transpose());
+
+    /// <summary>Takes the mean over the channels out of a map, and with it the reference.</summary>
+    public static Matrix Centring(int size) => Identity(size) - (1.0 / size);
+
+    /// <summary>An orthonormal basis of a matrix's columns.</summary>
+    public static Matrix Basis(Matrix columns) => FromColumns(Orthonormal(columns.ToColumnArrays()));
+
+    /// <summary>
+    /// The strongest principal maps of some groups of maps, each as long as its RMS; null if all are zero.
+    /// </summary>
+    public static Matrix? Principal(Matrix[] groups, int most)
+    {
+        if (groups.All(maps => maps.FrobeniusNorm() == 0))
+        {
+            return null;
+        }
+
+        var principal = Eigen(groups.Select(maps => Product(maps, maps.Transpose())).Aggregate((a, b) => a + b));
+        var rank = principal.Values.Count(power => power > RankTolerance * principal.Values[0]);
+        return principal.Scaled(Vectors.Indices(Math.Min(most, rank)));
+    }
+
+    /// <summary>The share of the power of some maps that lies in the span of others.</summary>
+    public static double ShareIn(Matrix span, Matrix maps) =>
+        Math.Pow(Stats.Ratio(Product(Basis(span).Transpose(), maps).FrobeniusNorm(), maps.FrobeniusNorm()), 2);
+
     /// <summary>matrix × rows</summary>
     public static float[][] Mix(Matrix matrix, float[][] rows)
     {
@@ -199,7 +228,7 @@ internal static class Algebra
             return null;
         }
 
-        var (ratios, rotation) = Eigen(Product(Product(filters, signal), filters.Transpose()));
+        var (ratios, rotation) = Eigen(signal.Through(filters));
         return new(ratios, Product(rotation.Transpose(), filters), Product(patterns, rotation));
     }
 
@@ -252,7 +281,14 @@ internal static class Algebra
     }
 }
 
-internal sealed record Eigensystem(double[] Values, Matrix Vectors);
+internal sealed record Eigensystem(double[] Values, Matrix Vectors)
+{
+    /// <summary>Some of the vectors, each as long as the square root of its value.</summary>
+    public Matrix Scaled(int[] which) =>
+        Algebra.Build(Vectors.RowCount, which.Length, (i, j) =>
+            Vectors.At(i, which[j]) * Math.Sqrt(Math.Max(0, Values[which[j]]))
+        );
+}
 
 internal sealed record Whitening(Matrix Filters, Matrix Patterns);
 

@@ -113,6 +113,10 @@ internal static class Stats
         var share = (where - at[above - 1]) / (at[above] - at[above - 1]);
         return Stats.Between(values[above - 1], values[above], share);
     }
+
+    /// <summary>0 up to one value, 1 from another on, and a straight line between them.</summary>
+    public static double Ramp(double value, double zeroAt, double oneAt) =>
+        Math.Clamp((value - zeroAt) / (oneAt - zeroAt), 0, 1);
 }
 
 internal readonly record struct Moments(double Mean, double Sd, double Kurtosis);

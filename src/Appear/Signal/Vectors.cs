@@ -5,11 +5,9 @@ using System.Runtime.InteropServices;
 namespace Appear.Signal;
 
 /// <summary>
-/// Vector loops. Their order of summation is fixed, and no product is fused with a sum, so results depend
-/// <summary>
-/// neither on where an array lies in memory nor on the processor. ICA would magnify a difference in the last bit to
-/// </summary>
-/// <summary>microvolts. They skip the unoptimised first tier, because a user's run is all first calls.</summary>
+/// Vector loops. Their order of summation is fixed, and no product is fused with a sum, so results depend neither on
+/// where an array lies in memory nor on the processor. ICA would magnify a difference in the last bit to microvolts.
+/// They skip the unoptimised first tier, because a user's run is all first calls.
 /// </summary>
 internal static class Vectors
 {
@@ -103,6 +101,37 @@ internal static class Vectors
         {
             target[i] += (float)scale * source[i];
         }
+    }
+
+    /// <summary>target += a × b, sample by sample</summary>
+    [MethodImpl(Hot)]
+    public static void AddProduct(Span<float> target, ReadOnlySpan<float> a, ReadOnlySpan<float> b)
+    {
+        var to = target.Lanes();
+        var left = a[..target.Length].Lanes();
+        var right = b[..target.Length].Lanes();
+        for (var i = 0; i < to.Length; i++)
+        {
+            to[i] = (left[i] * right[i]) + to[i];
+        }
+
+        for (var i = to.Length * Vector<float>.Count; i < target.Length; i++)
+        {
+            target[i] += a[i] * b[i];
+        }
+    }
+
+    /// <summary>The sum of one or more rows, sample by sample.</summary>
+    public static float[] Sum(IEnumerable<float[]> rows)
+    {
+        float[]? sum = null;
+        foreach (var row in rows)
+        {
+            sum ??= new float[row.Length];
+            AddScaled(sum, row, 1);
+        }
+
+        return sum!;
     }
 
     /// <summary>values = scale × values + shift</summary>

@@ -5,6 +5,9 @@ internal static class Filtering
 {
     public const double NotchWidthHertz = 1;
 
+    /// <summary>The band-pass falls off between its upper edge and this many times that edge.</summary>
+    public const double StopBandRatio = 1.25;
+
     private const double LowestHighPassHertz = 0.005;
 
     public static void Validate(double[]? band, double[]? notches)

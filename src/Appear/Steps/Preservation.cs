@@ -14,7 +14,7 @@ internal static class Preservation
     private const double AfterSeconds = 1;
 
     /// <summary>Removal fades in over this long outside an event, so that it leaves no step.</summary>
-    private const double FadeSeconds = 0.1;
+    public const double FadeSeconds = 0.1;
 
     private const string Parameter = nameof(IPreservingStage.PreserveMarker);
 
@@ -54,6 +54,10 @@ internal static class Preservation
 
     public static IEnumerable<(double Start, double End)> Intervals(EegRecording recording) =>
         recording.Preserved.Select(preserved => (preserved.Start, preserved.End));
+
+    /// <summary>For each sample 1, or 0 where no fit may learn: in a preserved event or a bad interval.</summary>
+    public static float[] Learnable(EegRecording recording) =>
+        recording.MaskOutside(recording.BadIntervals.Select(bad => (bad.Start, bad.End)).Concat(Intervals(recording)));
 
     /// <summary>For each sample, the share of an artifact that may be removed there.</summary>
     public static float[] Removable(EegRecording recording)

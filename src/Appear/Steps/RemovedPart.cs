@@ -12,38 +12,20 @@ internal static class RemovedPart
     /// <summary>The BCG starts up to this long before a pulse peak.</summary>
     private const double LeadSeconds = 0.25;
 
-    public static EegRecording Excerpt(EegRecording recording)
+    public static EegRecording Excerpt(EegRecording recording, double seconds = ExcerptSeconds)
     {
-        var length = Math.Min(recording.SampleCount, recording.SamplesIn(ExcerptSeconds));
+        var length = Math.Min(recording.SampleCount, recording.SamplesIn(seconds));
         var from = (recording.SampleCount - length) / 2;
         return recording.Part(from, from + length);
     }
 
-    /// <summary>Adds the snapshot that follows a stage, with the measure of what it removed.</summary>
-    public static EegRecording WithSnapshotAfter(
-        this EegRecording after,
-        EegRecording before,
-        string stage,
-        (double, string)? testEventsKept = null
-    )
-    {
-        var snapshot = Snapshot.Of(stage, after);
-        return snapshot is null
-            ? after
-            : after.With(
-                snapshot with
-                {
-                    UnlockedShare = UnlockedShare(Excerpt(before), Excerpt(after)),
-                    TestEventsKept = testEventsKept,
-                }
-            );
-    }
-
     /// <summary>Medians over seconds, since a movement or a blink is rightly removed however large it is.</summary>
-    private static double? UnlockedShare(EegRecording before, EegRecording after)
+    public static double? UnlockedShare(EegRecording input, EegRecording output)
     {
         const double LowHertz = 1;
         const double HighHertz = 20;
+        var before = Excerpt(input);
+        var after = Excerpt(output);
         var channels = after.GoodEegChannels;
         var second = after.SamplesIn(1);
         if (channels.Length == 0 || after.SampleCount < second)

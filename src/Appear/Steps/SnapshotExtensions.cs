@@ -6,6 +6,17 @@ internal static class SnapshotExtensions
     public static EegRecording WithSnapshot(this EegRecording recording, string stage) =>
         recording.With(Snapshot.Of(stage, recording));
 
+    /// <summary>The same after a stage, with the measures of what it removed.</summary>
+    public static EegRecording WithSnapshot(
+        this EegRecording recording,
+        string stage,
+        double? unlockedShare,
+        KeptShare? testEventsKept = null
+    ) =>
+        Snapshot.Of(stage, recording) is { } snapshot
+            ? recording.With(snapshot with { UnlockedShare = unlockedShare, TestEventsKept = testEventsKept })
+            : recording;
+
     public static EegRecording With(this EegRecording recording, Snapshot? snapshot)
     {
         if (snapshot is null)

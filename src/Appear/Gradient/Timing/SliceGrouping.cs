@@ -24,6 +24,10 @@ internal sealed record SliceGrouping(TriggerRun Volumes, int? Excitations, bool 
     /// <summary>An epoch this close to a whole number of samples counts as one.</summary>
     private const double WholeSampleTolerance = 0.01;
 
+    /// <summary>A volume's mismatch, as the median of so many glimpses, is under this share of its rival's.</summary>
+    private const double MostMismatchShare = 0.5;
+    private const int Glimpses = 7;
+
     /// <summary>Groups evenly spaced slices into volumes, unless the sighting has its volumes already.</summary>
     public static SliceGrouping Of(Sighting seen, EegRecording segment, double? givenTr, int? givenExcitations)
     {
@@ -55,7 +59,45 @@ internal sealed record SliceGrouping(TriggerRun Volumes, int? Excitations, bool 
             return Every(block);
         }
 
+        if (RepeatingBest(readings, slices, segment) is { } heard)
+        {
+            return Every(heard);
+        }
+
         return new(slices.Every(EpochSlices(slices, block, segment.SampleRate)), null, IsTrKnown: false);
+    }
+
+    /// <summary>
+    /// Real slices differ a little, so the signal repeats better after a whole volume than after a few slices
+    /// less. Gives the first reading that clearly does, if the others that do are its multiples.
+    /// </summary>
+    private static int? RepeatingBest(int[] readings, TriggerRun slices, EegRecording segment)
+    {
+        var probe = new ArtifactProbe(segment);
+        double Mismatch(int n)
+        {
+            var times = Vectors.Table(Glimpses, i =>
+                Stats.Between(slices.First, slices.End - (2 * LongestTrSeconds), (double)i / Glimpses)
+            );
+            return Stats.Median(
+                times.Select(time => probe.Compare(time, n * slices.Period, UsualEpochSeconds).Mismatch)
+            );
+        }
+
+        // Aliases repeat after a whole number of samples, so a fair rival comes as near to one.
+        double OffSample(int n) => Math.Abs(Math.IEEERemainder(n * slices.Period * segment.SampleRate, 1));
+        bool StandsOut(int n)
+        {
+            var rivals = Enumerable
+                .Range(1, n - 1)
+                .Where(other => OffSample(other) <= OffSample(n) + WholeSampleTolerance);
+            var nearest = rivals.LastOrDefault();
+            return nearest > 0 && Mismatch(n) < MostMismatchShare * Mismatch(nearest);
+        }
+
+        var isLongEnough = slices.End - slices.First > 3 * LongestTrSeconds;
+        var clear = isLongEnough ? Array.FindAll(readings, StandsOut) : [];
+        return clear.Length > 0 && clear.All(n => n % clear[0] == 0) ? clear[0] : null;
     }
 
     /// <summary>Null unless it is a whole number of slices.</summary>
