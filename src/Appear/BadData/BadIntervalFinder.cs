@@ -14,11 +14,10 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
     public const string Muscle = "Muscle";
 
     /// <summary>A band that starts at or above this watches muscle, not movement.</summary>
-    private const double MuscleHertz = 20;
+    public const double MuscleHertz = 20;
 
     private const double WindowSeconds = 0.5;
-    private const double HopSeconds = 0.25;
-    private const double WideningSeconds = 0.25;
+    public const double HopSeconds = 0.25;
     private const int LeastHotWindows = 4;
 
     /// <summary>Warns when more than this share of the run is bad.</summary>
@@ -206,8 +205,8 @@ internal sealed record BadIntervalFinder() : Stage(Name), IPreservingStage
         bool IsHot(int w) => Enumerable.Range(0, bins.Length).Any(k => excess[(k * windows) + w] > ThresholdDecibels);
         BadInterval Widened((int From, int To) run) =>
             new(
-                input.TimeOf(run.From * hop) - WideningSeconds,
-                input.TimeOf(((run.To - 1) * hop) + length) + WideningSeconds,
+                input.TimeOf(run.From * hop) - HopSeconds,
+                input.TimeOf(((run.To - 1) * hop) + length) + HopSeconds,
                 reason
             );
         return Vectors.Runs(windows, IsHot).Where(run => run.To - run.From >= LeastHotWindows).Select(Widened);

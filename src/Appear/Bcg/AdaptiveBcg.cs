@@ -1,3 +1,6 @@
+using Appear.Components;
+using Appear.Spatial;
+
 namespace Appear.Bcg;
 
 /// <summary>
@@ -9,13 +12,10 @@ internal static class AdaptiveBcg
     /// <summary>The BCG is modelled at no higher a rate than this.</summary>
     private const double HighestRateHertz = 400;
 
-    /// <summary>Drift below this is kept out of the templates; the slowest heart is above it.</summary>
-    private const double DriftHertz = 0.5;
-
     /// <summary>The mean beat's reach around the BCG's peak, and the length of the fade at its ends.</summary>
     public const double BeforeSeconds = 0.45;
     private const double AfterSeconds = 0.9;
-    private const double FadeSeconds = 0.06;
+    public const double FadeSeconds = 0.06;
 
     /// <summary>
     /// Steadies the deconvolution when the heart is so regular that one beat's tail cannot be told from the next one's
@@ -32,9 +32,6 @@ internal static class AdaptiveBcg
     /// <summary>At least this share of the run must lie outside the preserved events.</summary>
     private const double LeastFreeShare = 0.15;
 
-    /// <summary>Each round sees finer differences between the beats, and more beats as calm.</summary>
-    private const int WholeBeatRounds = 3;
-
     /// <param name="isComplex">Whether the BCG has more maps than <see cref="BeatVariation"/> can follow.</param>
     /// <param name="rows">The channels of the recording that hold the BCG.</param>
     public static float[][] Subtract(
@@ -49,9 +46,9 @@ internal static class AdaptiveBcg
         var factor = (int)Math.Ceiling(cycle.SampleRate / HighestRateHertz);
         var rate = cycle.SampleRate / factor;
         var seen = new Resampler(cycle.SampleRate, rate).Apply(rows);
-        if (recording.PassBand.Low < DriftHertz)
+        if (recording.PassBand.Low < Cap.DriftHertz)
         {
-            seen = new ZeroPhaseFilter(rate).Pass(DriftHertz / 2, double.PositiveInfinity).Apply(seen);
+            seen = new ZeroPhaseFilter(rate).Pass(Cap.DriftHertz / 2, double.PositiveInfinity).Apply(seen);
         }
 
         double[] centres = [.. cycle.Centres.Select(centre => centre / factor)];
@@ -70,7 +67,7 @@ internal static class AdaptiveBcg
 
         if (isComplex)
         {
-            for (var round = 0; round < WholeBeatRounds; round++)
+            for (var round = 0; round < BeatVariation.Passes; round++)
             {
                 WholeBeats.Subtract(residual, calm, free, centres, rate, cycle.Period / factor);
                 calm = Epochs.Product(Calm(residual, rate, MovementRatio), free);
@@ -115,7 +112,6 @@ internal static class AdaptiveBcg
         double rate
     )
     {
-        const int Passes = 3;
         var before = (int)(BeforeSeconds * rate);
         var length = before + (int)(AfterSeconds * rate);
         var train = new float[residual[0].Length];
@@ -154,10 +150,10 @@ internal static class AdaptiveBcg
             Epochs.PutAll(residual[channel], step, starts, -1);
         }
 
-        for (var pass = 0; pass < Passes; pass++)
+        for (var pass = 0; pass < BeatVariation.Passes; pass++)
         {
             Work.For(residual.Length, Refit);
-            if (pass < Passes - 1)
+            if (pass < BeatVariation.Passes - 1)
             {
                 calm = Epochs.Product(Calm(residual, rate, MovementRatio), free);
             }
@@ -186,10 +182,8 @@ internal static class AdaptiveBcg
         int neighbours
     )
     {
-        const double BeforeShare = 0.3;
-        const double ChanceSds = 2;
         var length = Math.Max(4, (int)period);
-        var before = (int)(BeforeShare * length);
+        var before = (int)(BeatLocking.BeforeShare * length);
         var fade = Epochs.Taper(length, Math.Max(1, length / 8));
         Work.For(residual.Length, channel =>
         {
@@ -231,7 +225,7 @@ internal static class AdaptiveBcg
                 own += Vectors.Energy(Local(beat));
             }
 
-            var slope = Stats.Ratio(shared - (ChanceSds * Math.Sqrt(scatter)), own);
+            var slope = Stats.Ratio(shared - (BandFilter.ChanceSds * Math.Sqrt(scatter)), own);
             var others = Math.Min(neighbours, centres.Length) - 1;
             var gain = Math.Min(slope, 1.0 / others);
             for (var beat = 0; gain > 0 && beat < centres.Length; beat++)

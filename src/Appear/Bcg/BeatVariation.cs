@@ -1,3 +1,5 @@
+using Appear.Motion;
+
 namespace Appear.Bcg;
 
 /// <summary>
@@ -7,18 +9,16 @@ namespace Appear.Bcg;
 /// </summary>
 internal static class BeatVariation
 {
-    /// <summary>The band in which the BCG is weighed against the EEG.</summary>
-    private const double LowHertz = 2;
-    private const double HighHertz = 20;
-
     /// <summary>An epoch's reach around the BCG's peak, shortened for a fast heart.</summary>
     private const double BeforeSeconds = 0.25;
     private const double AfterSeconds = 0.55;
-    private const double FadeSeconds = 0.06;
 
     private const int MostMaps = 8;
     private const int Waveforms = 20;
-    private const int Passes = 3;
+
+    /// <summary>Fits that alternate have settled after so many rounds.</summary>
+    public const int Passes = 3;
+
     private const int OffBeatEpochs = 2000;
 
     /// <summary>
@@ -46,8 +46,8 @@ internal static class BeatVariation
         double period
     )
     {
-        var band = new ZeroPhaseFilter(rate).Pass(LowHertz, HighHertz, 2);
-        var stride = Math.Max(1, (int)(rate / (3 * HighHertz)));
+        var band = new ZeroPhaseFilter(rate).Pass(RotationEvidence.BcgLowHertz, RotationEvidence.BcgHighHertz, 2);
+        var stride = Math.Max(1, (int)(rate / (3 * RotationEvidence.BcgHighHertz)));
         var noise = band.Apply(residual, stride: stride);
         var thinned = Epochs.Join(calm, [(0, calm.Length)], stride);
         foreach (var row in noise)
@@ -77,7 +77,7 @@ internal static class BeatVariation
 
         var maps = contrast!.Top(mapCount);
         var signals = Algebra.Mix(maps.Filters, residual);
-        var fade = Epochs.Taper(length, (int)(FadeSeconds * rate));
+        var fade = Epochs.Taper(length, (int)(AdaptiveBcg.FadeSeconds * rate));
         var waves = WaveformBasis(signals, starts.At(usable), fade, waveCount, rate);
 
         // Each pass sees the off-beat epochs with less of the BCG in them.
@@ -111,7 +111,7 @@ internal static class BeatVariation
         }
 
         var fadedFree = free.Contains(0)
-            ? Epochs.Product(Vectors.MovingMean(free, (int)(FadeSeconds * rate)), free)
+            ? Epochs.Product(Vectors.MovingMean(free, (int)(AdaptiveBcg.FadeSeconds * rate)), free)
             : free;
         foreach (var (row, signal) in cleaned.Zip(signals))
         {
@@ -129,8 +129,9 @@ internal static class BeatVariation
     /// </summary>
     private static float[][] WaveformBasis(float[][] signals, double[] starts, float[] fade, int count, double rate)
     {
-        const int Iterations = 3;
-        var band = new ZeroPhaseFilter(rate).Pass(LowHertz, 1.5 * HighHertz, 2).Apply(signals);
+        var band = new ZeroPhaseFilter(rate)
+            .Pass(RotationEvidence.BcgLowHertz, 1.5 * RotationEvidence.BcgHighHertz, 2)
+            .Apply(signals);
         var byLag = Vectors.Zeros(fade.Length, signals.Length * starts.Length);
         Work.For(signals.Length, map =>
         {
@@ -148,7 +149,7 @@ internal static class BeatVariation
         var covariance = Algebra.Products(byLag);
         double[] Sine(int k) => Vectors.Table(fade.Length, lag => Math.Sin(Math.PI * k * (lag + 0.5) / fade.Length));
         var basis = Enumerable.Range(1, count).Select(Sine).ToList();
-        for (var i = 0; i < Iterations && basis.Count > 0; i++)
+        for (var i = 0; i < Passes && basis.Count > 0; i++)
         {
             basis = Algebra.Orthonormal(Algebra.Product(covariance, Algebra.FromColumns(basis)).ToColumnArrays());
         }

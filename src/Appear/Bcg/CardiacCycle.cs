@@ -1,3 +1,5 @@
+using Appear.Heartbeats;
+
 namespace Appear.Bcg;
 
 /// <summary>
@@ -7,7 +9,6 @@ namespace Appear.Bcg;
 internal sealed class CardiacCycle
 {
     private const double SmoothingSeconds = 0.06;
-    private const double EarliestShare = 0.35;
     private const double LongestPeriodSeconds = 2;
 
     /// <param name="isRWaves">Whether the BCG can only follow the beats, which matters when the heart is fast.</param>
@@ -15,7 +16,7 @@ internal sealed class CardiacCycle
     {
         SampleRate = sampleRate;
         Period = Math.Min(Stats.Median(Stats.Steps(beats)), LongestPeriodSeconds * sampleRate);
-        var earliest = isRWaves ? 0 : -(int)(EarliestShare * Math.Min(Period, sampleRate));
+        var earliest = isRWaves ? 0 : -(int)(BcgMatcher.EarliestShare * Math.Min(Period, sampleRate));
         float[] MeanBeat(int channel)
         {
             var mean = new float[Math.Max(2, (int)Period)];

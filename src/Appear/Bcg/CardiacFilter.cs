@@ -25,7 +25,6 @@ internal static class CardiacFilter
     /// A beat may have this many times more power than in a component before it is taken for a brain event.
     /// </summary>
     private const double MarginRatio = 5;
-    private const double QuietShare = 0.3;
 
     private static readonly double[] BandEdgesHertz = [1.5, 4, 8, 11, 15, 25];
 
@@ -45,7 +44,7 @@ internal static class CardiacFilter
         }
 
         var cycles = BeatLocking.Cycles(recording);
-        var limit = Stats.Quantile(locking.Power.ToDoubles(), QuietShare);
+        var limit = Stats.Quantile(locking.Power.ToDoubles(), BeatLocking.QuietShare);
         List<(int From, int To)> Stretches(bool isQuiet)
         {
             var lags = Vectors.Runs(cycles.Length, lag => locking.Power[lag] <= limit == isQuiet);

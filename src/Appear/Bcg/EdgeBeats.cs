@@ -1,3 +1,5 @@
+using Appear.Heartbeats;
+
 namespace Appear.Bcg;
 
 /// <summary>
@@ -6,11 +8,7 @@ namespace Appear.Bcg;
 /// </summary>
 internal static class EdgeBeats
 {
-    /// <summary>It lies at least this many periods from the nearest known beat, and at most as many as make a gap.</summary>
-    private const double NearestPeriods = 0.5;
-
     private const double EdgeSeconds = 0.4;
-    private const int SmoothingsPerEdge = 6;
 
     /// <summary>Changes the residual in place, and gives the centres of the beats that it took out.</summary>
     /// <param name="before">The samples of the mean beat that come before its centre.</param>
@@ -31,7 +29,7 @@ internal static class EdgeBeats
             return length > 0 ? residual.Zip(mean, OfChannel).Sum() : 0;
         }
 
-        var nearest = (int)(NearestPeriods * period);
+        var nearest = (int)(BeatSeries.RefractoryShare * period);
         var gaps = Enumerable.Range(nearest, (int)(Heartbeats.BeatSeries.GapRatio * period) - nearest + 1);
         var found = new List<double>();
         foreach (var (known, direction) in new[] { (centres[0], -1), (centres[^1], 1) })
@@ -78,7 +76,7 @@ internal static class EdgeBeats
             var signals = Algebra.Mix(contrast.Top(count).Filters, [.. residual.Select(row => row[edge])]);
             foreach (var signal in signals)
             {
-                var power = Vectors.MovingMean(Vectors.Power(signal), length / SmoothingsPerEdge);
+                var power = Vectors.MovingMean(Vectors.Power(signal), (int)(AdaptiveBcg.FadeSeconds * rate));
                 Epochs.Multiply(signal, Array.ConvertAll(power, value => 1 - (1 / Math.Max(1, value))));
                 Epochs.Multiply(signal, free.AsSpan(edge));
             }

@@ -8,9 +8,6 @@ namespace Appear.Bcg;
 /// </summary>
 internal static class GradientLeak
 {
-    private const double HighestHertz = 25;
-    private const double FadeSeconds = 0.06;
-
     /// <summary>Changes the residual in place.</summary>
     /// <param name="calm">For each sample 1, or 0 where nothing is to be learned.</param>
     public static void Subtract(float[][] residual, float[] calm, EegRecording recording, double rate)
@@ -24,7 +21,7 @@ internal static class GradientLeak
         {
             SparedHertz = gradient.SteadyHertz,
         };
-        var smoothing = new ZeroPhaseFilter(rate).Pass(0, HighestHertz);
+        var smoothing = new ZeroPhaseFilter(rate).Pass(0, CoilMaps.HighestBcgHertz);
         void SubtractFrom(int channel)
         {
             var row = residual[channel];
@@ -35,7 +32,7 @@ internal static class GradientLeak
             // Each kind of volume has a template, and so a copy, of its own.
             foreach (var kind in gradient.Kinds)
             {
-                var edge = (int)(FadeSeconds * rate);
+                var edge = (int)(AdaptiveBcg.FadeSeconds * rate);
                 var starts = Array.ConvertAll(kind.Onsets, onset => ((onset - recording.Start) * rate) - (edge / 2));
                 var masked = Epochs.Product(row, calm);
                 var sum = new float[Numbers.Round(kind.Seconds * rate) + edge];

@@ -1,3 +1,6 @@
+using Appear.Heartbeats;
+using Appear.Motion;
+
 namespace Appear.Bcg;
 
 /// <summary>
@@ -13,12 +16,8 @@ internal static class WholeBeats
     /// <summary>A pattern must have this many times the variance of the strongest one off the beats.</summary>
     private const double ChanceMargin = 1.5;
 
-    private const double LowHertz = 2;
-    private const double HighHertz = 22;
-
     /// <summary>An epoch starts this share of a period before the BCG's peak, and lasts a period.</summary>
-    private const double BeforeShare = 0.25;
-    private const double FadeSeconds = 0.04;
+    public const double FadeSeconds = 0.04;
 
     /// <summary>No beat scores more than this many SDs, so that a brain event cannot pass for a large beat.</summary>
     private const double MostSds = 8;
@@ -43,12 +42,16 @@ internal static class WholeBeats
                 .Contains(0);
         double[] all =
         [
-            .. centres.Select(centre => centre - (BeforeShare * length)).Where(start => IsClear(start, free)),
+            .. centres
+                .Select(centre => centre - (BcgMatcher.BeforeShare * length))
+                .Where(start => IsClear(start, free)),
         ];
         var starts = Array.FindAll(all, start => IsClear(start, calm));
         var most = Math.Min(MostPatterns, starts.Length / BeatsPerPattern);
-        var stride = Math.Max(1, (int)(rate / (2.5 * HighHertz)));
-        var thinned = new ZeroPhaseFilter(rate).Pass(LowHertz, HighHertz, 2).Apply(residual, stride: stride);
+        var stride = Math.Max(1, (int)(rate / (2.5 * RotationEvidence.BcgHighHertz)));
+        var thinned = new ZeroPhaseFilter(rate)
+            .Pass(RotationEvidence.BcgLowHertz, RotationEvidence.BcgHighHertz, 2)
+            .Apply(residual, stride: stride);
         var thinnedCalm = Epochs.Join(calm, [(0, calm.Length)], stride);
         var usual = Algebra.Products(Array.ConvertAll(thinned, row => Epochs.Product(row, thinnedCalm)));
         if (most == 0 || Algebra.Whiten(usual) is not { } whitening)
@@ -100,7 +103,7 @@ internal static class WholeBeats
         }
 
         var scores = Work.Map(all.Length, ScoresOf);
-        var smoothing = new ZeroPhaseFilter(rate).Pass(0, 1.5 * HighHertz);
+        var smoothing = new ZeroPhaseFilter(rate).Pass(0, 1.5 * RotationEvidence.BcgHighHertz);
         void SubtractFrom(int channel)
         {
             var patterns = Vectors.Zeros(count, length);

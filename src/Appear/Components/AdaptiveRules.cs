@@ -1,3 +1,4 @@
+using Appear.BadData;
 using Appear.Gradient;
 using Appear.Motion;
 using static Appear.Recordings.Evidence;
@@ -28,17 +29,10 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
     private const double FocalShare = 0.6;
 
     /// <summary>
-    /// A muscle's component also holds the cortex beneath it, so only what lies above these is removed.
-    /// </summary>
-    private const double MuscleFromHertz = 20;
-    private const double MuscleAboveSpikesHertz = 30;
-
-    /// <summary>
     /// The share of a component's power that lies in narrow lines, which stand this far above their surroundings.
     /// </summary>
     private const double LineShare = 0.25;
     private const double LineProminence = 4;
-    private const double LowestLineHertz = 14;
 
     /// <summary>
     /// Bursts with the artifact's shape carry this share of a component's bursts; the second with -Preserve.
@@ -57,7 +51,6 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
     /// A source in the brain is known by bursts of this kurtosis, and a map that is a dipole's to this share.
     /// </summary>
     private const double OwnBurstKurtosis = 3;
-    private const double DipoleShare = 0.9;
 
     private readonly EyeEvents eyes = new(run.Recording, run.Channels, EyeRules.ViewOf(run));
     private readonly RotationMaps? rotations = RotationMaps.Of(run.Recording);
@@ -82,7 +75,7 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
     public static double[] LinesIn(Spectrum spectrum, EegRecording recording)
     {
         var possible = Lines.Possible(recording.Scan, Resampler.PassShare * recording.SampleRate);
-        return [.. possible.Where(hertz => hertz >= LowestLineHertz && spectrum.Prominence(hertz) > LineProminence)];
+        return [.. possible.Where(hertz => hertz >= Bands.Beta.Low && spectrum.Prominence(hertz) > LineProminence)];
     }
 
     /// <summary>
@@ -112,9 +105,10 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
         );
     }
 
+    /// <summary>A muscle's component also holds the cortex beneath it, so its slower part stays.</summary>
     public RemovalLimits LimitsOf(ComponentLabel label)
     {
-        var muscleHertz = preserved.Contains(BrainSignal.Spikes) ? MuscleAboveSpikesHertz : MuscleFromHertz;
+        var muscleHertz = preserved.Contains(BrainSignal.Spikes) ? Bands.Gamma.Low : BadIntervalFinder.MuscleHertz;
         return new(
             label == ComponentLabel.Muscle ? muscleHertz : 0,
             IsCautious: preserved.Count > 0,
@@ -195,7 +189,7 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
                 Under(
                     "share of the map that is a dipole's",
                     dipoles.Value.ShareOfOne([component.CentredMap]),
-                    DipoleShare
+                    RotationEvidence.ExplainedShare
                 )
             );
         return InLargeMovements(component).And(IsNoSource);

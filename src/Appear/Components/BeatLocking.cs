@@ -12,7 +12,7 @@ internal sealed record BeatLocking(float[] Power, int Before, double Floor, doub
 {
     public const double BeforeShare = 0.3;
     private const double SmoothingSeconds = 0.05;
-    private const double QuietShare = 0.25;
+    public const double QuietShare = 0.25;
     private const int LeastBeats = 16;
 
     /// <summary>

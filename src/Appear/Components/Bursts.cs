@@ -14,7 +14,6 @@ internal sealed class Bursts
     /// <summary>
     /// An artifact's tails, and the high-pass filter's answer to it, reach this far beyond its burst.
     /// </summary>
-    private const double TailSeconds = 0.4;
     private const double TailHertz = 3;
     private const double FadeSeconds = 0.04;
 
@@ -27,7 +26,7 @@ internal sealed class Bursts
     /// A blink has no sharp part, as a discharge does: this share of its power up to 30 Hz is under 7 Hz.
     /// </summary>
     private const double SmoothShare = 0.8;
-    private const double SmoothHertz = 7;
+    public const double SmoothHertz = 7;
 
     /// <summary>
     /// An eye jumps and then rests. A pop jumps at once and then decays. A spike falls as fast as it rose.
@@ -80,7 +79,7 @@ internal sealed class Bursts
         var slow = new ZeroPhaseFilter(rate).Pass(0, TailHertz).Apply(estimate);
         float[] fast = [.. estimate];
         Vectors.AddScaled(fast, slow, -1);
-        var within = Epochs.Product(slow, Mask(Samples(TailSeconds)));
+        var within = Epochs.Product(slow, Mask(Samples(EyeRemoval.TailSeconds)));
         Vectors.AddScaled(within, Epochs.Product(fast, Mask(0)), 1);
         return within;
     }

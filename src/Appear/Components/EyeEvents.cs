@@ -39,9 +39,6 @@ internal sealed class EyeEvents
     private const double SharedMapRatio = 9;
     private const double OwnMapRatio = 16;
 
-    /// <summary>Lesser movements of the eyes give their signals this many times the median power.</summary>
-    private const double UnrestRatio = 3;
-
     public static readonly Position[] Eyes = [Position.FromAngles(110, -22), Position.FromAngles(110, 22)];
 
     private readonly SlowEeg slow;
@@ -109,7 +106,7 @@ internal sealed class EyeEvents
         }
 
         return OverUsual(vertical)
-            .Zip(OverUsual(horizontal), (a, b) => Stats.Ramp(Math.Max(a, b), 1, UnrestRatio))
+            .Zip(OverUsual(horizontal), (a, b) => Stats.Ramp(Math.Max(a, b), 1, EyeRemoval.EventRatio))
             .ToSingles();
     }
 

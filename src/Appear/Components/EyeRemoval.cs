@@ -9,19 +9,15 @@ namespace Appear.Components;
 internal sealed class EyeRemoval
 {
     /// <summary>A map is the eyes' if it has this many times more power in their events than between them.</summary>
-    private const double EventRatio = 3;
+    public const double EventRatio = 3;
     private const int ChannelsPerMap = 6;
     private const int MostMaps = 5;
-
-    /// <summary>Above this the eyes have no steady power, so a frame keeps this many times what is usual there.</summary>
-    private const double SteadyBelowHertz = 7;
-    private const double UsualMargin = 1.2;
 
     /// <summary>The eyes are active this long around a sure event.</summary>
     private const double ActiveSeconds = 10;
 
     /// <summary>A sure event is removed whole this far around it. An event of the brain's is spared as far.</summary>
-    private const double TailSeconds = 0.3;
+    public const double TailSeconds = 0.3;
 
     private static readonly double[] BandEdgesHertz = [0, 3, 5, 7, 13, 27];
 
@@ -73,8 +69,12 @@ internal sealed class EyeRemoval
         {
             var filter = BandFilter.Fit(maps, sample.Covariances[band], head);
             var modes = filter.Modes with { Patterns = Algebra.Product(Sparing(recording), filter.Modes.Patterns) };
-            var isSlow = frames.CentresHertz[band] < SteadyBelowHertz;
-            var floors = Array.ConvertAll(modes.Ratios, usual => isSlow ? 1 : Math.Max(1, UsualMargin * usual));
+
+            // The eyes have no steady power in the faster bands, so what is usual there stays.
+            var isSlow = frames.CentresHertz[band] < Bursts.SmoothHertz;
+            var floors = Array.ConvertAll(modes.Ratios, usual =>
+                isSlow ? 1 : Math.Max(1, BandFilter.BrainMargin * usual)
+            );
             return filter with { Modes = modes, Floors = floors };
         }
 
@@ -82,7 +82,7 @@ internal sealed class EyeRemoval
         var guard = new EventGuard(
             sample,
             Vectors.Indices(frames.Count),
-            Algebra.Principal([maps], EventGuard.NulledMaps)!,
+            Algebra.Principal([maps], EventGuard.MainMaps)!,
             [.. filters.Select(filter => filter.Brain)]
         );
         return new(new(frames, filters, [guard]), events, recording, limits) { MapCount = maps.ColumnCount };

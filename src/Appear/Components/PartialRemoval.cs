@@ -1,3 +1,5 @@
+using Appear.Gradient;
+
 namespace Appear.Components;
 
 /// <summary>
@@ -6,13 +8,9 @@ namespace Appear.Components;
 /// </summary>
 internal static class PartialRemoval
 {
-    private const double HighestBcgHertz = 25;
-    private const double FadeSeconds = 0.1;
-
     /// <summary>
     /// Above this, brain power only falls with frequency, at least this steeply; steady muscle does not.
     /// </summary>
-    private const double FallingFromHertz = 14;
     private const double LeastFallExponent = 1;
 
     public static float[] ArtifactIn(
@@ -58,7 +56,7 @@ internal static class PartialRemoval
     private static float[] Bcg(float[] signal, EegRecording recording)
     {
         var locked = CardiacShare.Of(signal, recording, BeatLocking.Cycles(recording));
-        var pulse = new ZeroPhaseFilter(recording.SampleRate).Pass(0, HighestBcgHertz).Apply(locked);
+        var pulse = new ZeroPhaseFilter(recording.SampleRate).Pass(0, CoilMaps.HighestBcgHertz).Apply(locked);
         Vectors.AddScaled(pulse, InMovements(Less(signal, pulse), recording), 1);
         return pulse;
     }
@@ -67,7 +65,7 @@ internal static class PartialRemoval
     {
         var spectrum = new ShortTimeSpectrum(signal, recording.SampleRate);
         var background = spectrum.Background();
-        var falling = (int)(FallingFromHertz / spectrum.Resolution);
+        var falling = (int)(Bands.Beta.Low / spectrum.Resolution);
         for (var k = falling + 1; k < background.Length; k++)
         {
             background[k] = Math.Min(background[k], background[k - 1] * Math.Pow((k - 1.0) / k, LeastFallExponent));
@@ -107,7 +105,10 @@ internal static class PartialRemoval
     /// <summary>For each sample 1 in a movement, fading to 0 beside it.</summary>
     private static float[] MovementShares(EegRecording recording)
     {
-        var still = Vectors.MovingMean(recording.MaskOutside(recording.Movements), recording.SamplesIn(FadeSeconds));
+        var still = Vectors.MovingMean(
+            recording.MaskOutside(recording.Movements),
+            recording.SamplesIn(Preservation.FadeSeconds)
+        );
         return Array.ConvertAll(still, share => Math.Clamp(2 * (1 - share), 0, 1));
     }
 

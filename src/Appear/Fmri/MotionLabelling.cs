@@ -116,9 +116,9 @@ internal sealed record MotionLabelling() : Stage(Name)
                     MovementShare
                 )
                 .And(() => IsWidespread(component))
-                .And(() => IsNeither(component, IsOcular(component)));
+                .And(() => IsNeither(component, EyeRules.IsOcular(component)));
         static Verdict Ballistic(ComponentFeatures component) =>
-            Cardioballistic(component).And(() => Verdict.Not("ocular by our rules", IsOcular(component)));
+            Cardioballistic(component).And(() => Verdict.Not("ocular by our rules", EyeRules.IsOcular(component)));
         return [new(ComponentLabel.Motion, Rapid), new(ComponentLabel.Bcg, Ballistic)];
     }
 
@@ -139,12 +139,6 @@ internal sealed record MotionLabelling() : Stage(Name)
         var powers = Array.ConvertAll(component.CentredMap, weight => weight * weight);
         return Under("share of the map on one channel", powers.Max() / powers.Sum(), OneChannelShare);
     }
-
-    private static Verdict IsOcular(ComponentFeatures component) =>
-        Verdict.AnyOf(
-            EyeRules.IsOcular(component, isHorizontal: false),
-            EyeRules.IsOcular(component, isHorizontal: true)
-        );
 
     private static Verdict IsNeither(ComponentFeatures component, Verdict ocular) =>
         Verdict.AllOf(Verdict.Not("ocular", ocular), Verdict.Not("alpha", component.SpectrumCriteria.PeaksInAlpha()));

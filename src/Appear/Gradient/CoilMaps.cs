@@ -18,7 +18,7 @@ internal sealed class CoilMaps
     /// Three gradients and what else the scanner drives, each with this share of the strongest's power.
     /// </summary>
     private const int MostMaps = 5;
-    private const double LeastMapShare = 1e-4;
+    public const double LeastMapShare = 1e-4;
 
     private const int LeastEpochs = 12;
     private const int NoiseEpochs = 64;
@@ -34,7 +34,7 @@ internal sealed class CoilMaps
     /// <summary>A sideband of the slices comes again beside a higher slice harmonic, with this share of its power.</summary>
     private const double SidebandShare = 0.25;
 
-    private const double HighestBcgHertz = 25;
+    public const double HighestBcgHertz = 25;
 
     /// <summary>The EEG's own maps are taken as constant within each band. The last ends below the mains.</summary>
     private static readonly double[] BandEdgesHertz = [0.2, LowestLineHertz, 8, 13, HighestBcgHertz, 46];

@@ -7,7 +7,6 @@ namespace Appear.Gradient;
 internal static class CoilResidue
 {
     private const double LowHertz = 20;
-    private const double SmoothingSeconds = 0.04;
 
     /// <summary>A burst has this many times the usual power, which is this quantile of the run's.</summary>
     private const double BurstRatio = 3;
@@ -37,7 +36,7 @@ internal static class CoilResidue
             Vectors.Scale(signal, Stats.Ratio(1, size));
         }
 
-        var reach = recording.SamplesIn(SmoothingSeconds);
+        var reach = recording.SamplesIn(PumpStrokes.SmoothingSeconds);
         float[] Excess(float[] power, double ratio)
         {
             var limit = (float)(ratio * Stats.Quantile(Stats.Thinned(power), UsualQuantile));

@@ -22,9 +22,6 @@ internal sealed record CoilWeights(double[] Times, float[][] Changes, int Coils,
     private const double SilentShare = 0.1;
     private const int MostCoils = 3;
 
-    /// <summary>A weaker waveform than this share of the first one's power is no coil's.</summary>
-    private const double LeastCoilShare = 1e-4;
-
     /// <summary>An artifact under this has been removed already.</summary>
     private const double LeastArtifactMicrovolts = 20;
 
@@ -181,7 +178,7 @@ internal sealed record CoilWeights(double[] Times, float[][] Changes, int Coils,
     {
         var products = Algebra.Products(templates);
         var powers = Algebra.Eigen(products).Values;
-        var count = Math.Min(MostCoils, powers.Count(power => power > LeastCoilShare * powers[0]));
+        var count = Math.Min(MostCoils, powers.Count(power => power > CoilMaps.LeastMapShare * powers[0]));
         return Algebra.Mix(Algebra.Whiten(products, count)!.Filters, templates);
     }
 

@@ -4,8 +4,8 @@ namespace Appear.Gradient;
 internal sealed class EpochSeries
 {
     /// <summary>An epoch holds a movement if its power in this band is this many times the median epoch's.</summary>
-    private const double MovementLowHertz = 0.5;
-    private const double MovementHighHertz = 7;
+    public const double MovementLowHertz = 0.5;
+    public const double MovementHighHertz = 7;
     private const double MovementRatio = 2;
 
     /// <summary>Timing is read above this frequency, where the artifact dwarfs the EEG.</summary>

@@ -52,10 +52,9 @@ internal sealed class GradientMeasures(EegRecording raw, Decimator decimator, do
     /// </summary>
     public static Spectrum[]? QuietSpectra(float[][] rows, double rate, int from, int to)
     {
-        const int MostWindows = 48;
         const int QuietOneIn = 3;
         var length = Numbers.Round(Snapshot.WindowSeconds * rate);
-        var starts = Epochs.Starts([(from, to)], length, length / 2, MostWindows);
+        var starts = Epochs.Starts([(from, to)], length, length / 2, Snapshot.MostWindows);
         double FastPower(int start) => rows.Sum(row => Vectors.Energy(Vectors.Difference(row.AsSpan(start, length))));
         var quiet = starts.OrderBy(FastPower).Take((starts.Length + QuietOneIn - 1) / QuietOneIn);
         return Snapshot.SpectraOf(rows, rate, [.. quiet.Select(start => (start, start + length))]);

@@ -14,7 +14,7 @@ internal sealed class LockedResponses
     /// <summary>Markers are locked if a plain template would take this share of their response.</summary>
     private const double LockedShare = 0.05;
 
-    private const int LeastMarkers = 8;
+    public const int LeastMarkers = 8;
 
     /// <summary>Under this, the period is a slice's, and no response fits in it.</summary>
     private const double LeastPeriodSeconds = 0.25;

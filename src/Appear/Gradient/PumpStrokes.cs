@@ -9,7 +9,7 @@ namespace Appear.Gradient;
 /// </summary>
 internal static class PumpStrokes
 {
-    private const double SmoothingSeconds = 0.04;
+    public const double SmoothingSeconds = 0.04;
     private const double ShortestSeconds = 0.4;
     private const double LongestSeconds = 2.5;
 
@@ -31,7 +31,6 @@ internal static class PumpStrokes
     /// <summary>On coarser samples a stroke's next cycle can match better than its own.</summary>
     private const double FineRateHertz = 750;
 
-    private const int TimingMaps = 3;
     private const int Passes = 3;
 
     /// <summary>The time at which the power above the beta band repeats, if it clearly does.</summary>
@@ -63,7 +62,7 @@ internal static class PumpStrokes
 
         var rate = recording.SampleRate;
         var fast = Fast(cap.Seen, rate);
-        var strongest = Algebra.Eigen(Algebra.Products(fast)).Vectors.Columns(Vectors.Indices(TimingMaps));
+        var strongest = Algebra.Eigen(Algebra.Products(fast)).Vectors.Columns(Vectors.Indices(EventGuard.MainMaps));
         var timed = Algebra.Mix(strongest.Transpose(), fast);
 
         var fineRate = Math.Max(rate, FineRateHertz);
@@ -125,7 +124,7 @@ internal static class PumpStrokes
             Vectors.AddScaled(mean, part, -1);
         }
 
-        var maps = Algebra.Eigen(Algebra.Products(means)).Vectors.Columns(Vectors.Indices(TimingMaps));
+        var maps = Algebra.Eigen(Algebra.Products(means)).Vectors.Columns(Vectors.Indices(EventGuard.MainMaps));
         float[][] Along(int half) => Algebra.Mix(maps.Transpose(), band.Apply([.. halves.Select(pair => pair[half])]));
         var agreement = Along(0).Zip(Along(1), (a, b) => Math.Max(0, Vectors.Cosine(a, b))).ToArray();
         var trusted = maps.MapIndexed((_, map, weight) => weight * agreement[map]);

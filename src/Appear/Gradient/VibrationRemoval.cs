@@ -69,7 +69,7 @@ internal static class VibrationRemoval
         );
         var faster = Algebra.Principal(
             [.. gamma.OfType<BandFilter>().Select(filter => filter.RemovedMaps())],
-            EventGuard.NulledMaps
+            EventGuard.MainMaps
         );
         var dipoles = cap.Dipoles;
         var beta = Work.Map(betaBands, band => FilterOf(band, search.InBetaBand(band, faster, dipoles)));

@@ -26,8 +26,6 @@ internal sealed class VolumeKinds
     /// <summary>A burst of muscle is in one or two volumes.</summary>
     private const double LeastVolumes = 2.5;
 
-    private const double LowHertz = 30;
-
     private readonly List<(double[] Scores, float[][] ByChannel)> differences = [];
 
     /// <summary>Finds the differences, and takes them out of the channels' rows.</summary>
@@ -109,7 +107,7 @@ internal sealed class VolumeKinds
     private static List<double[]> Scores(VolumeHarmonics[] channels, VolumeEpochs epochs)
     {
         var count = channels[0].Count;
-        var lowest = (int)(LowHertz * epochs.Period);
+        var lowest = (int)(EpochSeries.TimingLowHertz * epochs.Period);
         var most = Math.Min(MostDifferences, epochs.Whole.Length / EpochsPerDifference);
         if (most == 0 || count < 2 * lowest)
         {

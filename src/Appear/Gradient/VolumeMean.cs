@@ -13,7 +13,7 @@ internal sealed class VolumeMean
 
     /// <summary>A response's reach around its marker.</summary>
     private const double BeforeSeconds = 0.1;
-    private const double AfterSeconds = 1;
+    public const double AfterSeconds = 1;
 
     private readonly double rate;
     private readonly double[] starts;

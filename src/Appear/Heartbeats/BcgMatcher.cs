@@ -1,3 +1,5 @@
+using Appear.Motion;
+
 namespace Appear.Heartbeats;
 
 /// <summary>
@@ -11,14 +13,13 @@ internal sealed class BcgMatcher
 
     /// <summary>Above blinks and head movements, below muscle.</summary>
     private const double LowHertz = 3.5;
-    private const double HighHertz = 20;
 
     private const double RateHertz = 125;
     private const int Principal = 12;
-    private const int Mixtures = 4;
+    public const int Mixtures = 4;
 
     /// <summary>The template's reach around the BCG's peak, in periods and at most in seconds.</summary>
-    private const double BeforeShare = 0.25;
+    public const double BeforeShare = 0.25;
     private const double AfterShare = 0.45;
     private const double LongestTemplateSeconds = 0.6;
 
@@ -42,7 +43,7 @@ internal sealed class BcgMatcher
     private const double UsualPeakQuantile = 0.97;
 
     /// <summary>The BCG's peak is sought from this share of a period before the beat.</summary>
-    private const double EarliestShare = 0.35;
+    public const double EarliestShare = 0.35;
 
     /// <summary>No mixture is taken to have less than this share of its power off the beats.</summary>
     private const double LeastUnlockedShare = 0.1;
@@ -72,7 +73,7 @@ internal sealed class BcgMatcher
             return null;
         }
 
-        var filter = new ZeroPhaseFilter(recording.SampleRate).Pass(LowHertz, HighHertz);
+        var filter = new ZeroPhaseFilter(recording.SampleRate).Pass(LowHertz, RotationEvidence.BcgHighHertz);
         var band = filter.Apply(recording.WorkingRows().At(recording.GoodEegChannels), stride: stride);
         if (Algebra.Whiten(Algebra.Products(band), Principal) is not var (_, patterns))
         {

@@ -28,7 +28,7 @@ internal static class BeatSeries
     private const int NeighbourIntervals = 8;
 
     /// <summary>No beat comes sooner after another than this share of the period.</summary>
-    private const double RefractoryShare = 0.45;
+    public const double RefractoryShare = 0.45;
 
     public static double Period(IReadOnlyList<double> times) => Stats.Median(Stats.Steps(times));
 

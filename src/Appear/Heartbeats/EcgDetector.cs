@@ -5,10 +5,10 @@ internal static class EcgDetector
 {
     /// <summary>The QRS complex has its power here; the T wave has little, however tall the magnet makes it.</summary>
     private const double QrsLowHertz = 12;
-    private const double QrsHighHertz = 40;
-    private const double QrsSeconds = 0.1;
+    public const double QrsHighHertz = 40;
+    public const double QrsSeconds = 0.1;
 
-    private const double QrsShare = 0.45;
+    public const double QrsShare = 0.45;
     private const double PublishedLowHertz = 7;
     private const double SmoothingSeconds = 0.028;
     private const double TeagerHertz = 10;

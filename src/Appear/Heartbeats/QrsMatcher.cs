@@ -8,7 +8,6 @@ internal sealed class QrsMatcher
 {
     /// <summary>Shapes are compared in this band, which holds the QRS complex and the T wave's flanks.</summary>
     private const double ShapeLowHertz = 5;
-    private const double ShapeHighHertz = 40;
 
     private const double BeforeSeconds = 0.12;
     private const double AfterSeconds = 0.2;
@@ -24,17 +23,10 @@ internal sealed class QrsMatcher
     /// </summary>
     private const double DoubtMargin = 0.1;
 
-    /// <summary>Beats of a second shape, as from a ventricle, must be this alike among themselves.</summary>
-    private const double SecondShapeLikeness = 0.85;
-
     /// <summary>
     /// What follows a beat sooner than this may be its T wave, and needs the beats' own shape to count.
     /// </summary>
     private const double TWaveSeconds = 0.36;
-
-    /// <summary>A wide complex lasts this long, and has this share of the usual one's power.</summary>
-    private const double WideSeconds = 0.12;
-    private const double WideShare = 0.4;
 
     private const int Exemplars = 12;
 
@@ -48,7 +40,7 @@ internal sealed class QrsMatcher
         rate = ecg.SampleRate;
         before = Samples(BeforeSeconds);
         length = before + Samples(AfterSeconds);
-        levelled = new ZeroPhaseFilter(rate).Pass(ShapeLowHertz, ShapeHighHertz, 2).Apply(ecg.Values);
+        levelled = new ZeroPhaseFilter(rate).Pass(ShapeLowHertz, EcgDetector.QrsHighHertz, 2).Apply(ecg.Values);
 
         // An electrode's contact changes over a run, and the beats' size with it.
         var usual = BeatSeries.UsualPeaks(Array.ConvertAll(levelled, Math.Abs), rate);
@@ -154,11 +146,11 @@ internal sealed class QrsMatcher
     /// <summary>A ventricular complex is so wide that the QRS band misses it, but it is as large as the others.</summary>
     private int[] WideBursts(int[] beats)
     {
-        var power = Vectors.MovingMean(Vectors.Power(levelled), Samples(WideSeconds / 2));
+        var power = Vectors.MovingMean(Vectors.Power(levelled), Samples(EcgDetector.QrsSeconds / 2));
         var usual = Stats.Median(
             beats.Select(beat => (double)power[Peaks.Highest(power, beat - before, beat + before)])
         );
-        return Peaks.Find(power, WideShare * usual, Samples(TWaveSeconds));
+        return Peaks.Find(power, EcgDetector.QrsShare * usual, Samples(TWaveSeconds));
     }
 
     /// <summary>Each at the largest deflection of that shape.</summary>
@@ -172,7 +164,7 @@ internal sealed class QrsMatcher
         double[] known = [.. bursts];
         bool IsAtBurst(int match) =>
             Math.Abs(known[Stats.Nearest(known, match)] - match) < BeatSeries.MatchSeconds * rate;
-        var matches = Array.FindAll(Matches(Likeness(template), SecondShapeLikeness), IsAtBurst);
+        var matches = Array.FindAll(Matches(Likeness(template), Rhythm.LeastSameness), IsAtBurst);
         var summit = Peaks.Highest(Vectors.Power(template)) - before;
         var isCommon = matches.Length >= Math.Max(BeatSeries.LeastBeats, bursts.Length / 2);
         return isCommon ? Array.ConvertAll(matches, match => match + summit) : [];

@@ -17,7 +17,7 @@ internal static class Rhythm
     private const double StoppedPeriods = 3;
 
     /// <summary>A sensor's beats correlate this well with their mean. Peaks picked from noise do not.</summary>
-    private const double LeastSameness = 0.85;
+    public const double LeastSameness = 0.85;
 
     /// <summary>What is unlike a living heart in a series of beats, if anything is.</summary>
     /// <param name="ectopicCount">Each ectopic beat rightly makes an odd interval or two.</param>

@@ -1,4 +1,5 @@
 using Appear.BadData;
+using Appear.Spatial;
 
 namespace Appear.Ica;
 
@@ -6,9 +7,6 @@ namespace Appear.Ica;
 internal sealed record IcaFit() : Stage(Name), IPreservingStage
 {
     public const string Name = "Invoke-Ica";
-
-    /// <summary>Adaptive fits on data high-passed here, since drift costs components (Winkler et al. 2015).</summary>
-    private const double FitHighPassHertz = 0.5;
 
     /// <summary>
     /// Adaptive thins the samples, whose neighbours say nearly the same, down to this many or this many for each
@@ -233,9 +231,9 @@ internal sealed record IcaFit() : Stage(Name), IPreservingStage
         var rank = Math.Min(rows.Length, ComponentCount ?? MostComponents(input));
         var enough = Math.Max(EnoughSamples, EnoughSamplesPerWeight * rank * rank);
         var stride = Method == Method.Published ? 1 : Math.Max(1, total / enough);
-        if (Method == Method.Adaptive && input.PassBand.Low < FitHighPassHertz)
+        if (Method == Method.Adaptive && input.PassBand.Low < Cap.DriftHertz)
         {
-            rows = new ZeroPhaseFilter(input.SampleRate).Pass(FitHighPassHertz, double.PositiveInfinity).Apply(rows);
+            rows = new ZeroPhaseFilter(input.SampleRate).Pass(Cap.DriftHertz, double.PositiveInfinity).Apply(rows);
         }
 
         float[] Centred(int row)

@@ -23,12 +23,6 @@ internal sealed record BeatModel(float[][] Mixtures, float[][] Shapes, int Delay
     private static readonly (double Before, double After) OfEcg = (0.08, 0.036);
     private static readonly (double Before, double After) OfEeg = (0.2, 0.04);
 
-    private const int MostMixtures = 4;
-
-    /// <summary>Beats that are found so must agree this well with those that hindsight finds.</summary>
-    private const double LeastAgreement = 0.8;
-    private const double FadeSeconds = 0.04;
-
     /// <summary>Null where the beats cannot be followed as they come.</summary>
     /// <param name="rows">Every channel as it arrived.</param>
     /// <param name="seen">The same without drift, with its heartbeats.</param>
@@ -58,7 +52,7 @@ internal sealed record BeatModel(float[][] Mixtures, float[][] Shapes, int Delay
             return null;
         }
 
-        var filters = contrast.Top(Math.Min(MostMixtures, contrast.Ratios.Length)).Filters;
+        var filters = contrast.Top(Math.Min(BcgMatcher.Mixtures, contrast.Ratios.Length)).Filters;
         var beat = Algebra.Mix(filters, mean);
         float[][] shapes = [.. beat.Zip(Algebra.Mix(filters, changes), Matched)];
         var energy = shapes.Zip(beat).Sum(pair => Vectors.Dot(pair.First, pair.Second));
@@ -81,7 +75,7 @@ internal sealed record BeatModel(float[][] Mixtures, float[][] Shapes, int Delay
         );
         var found = model.Follow(rows, []);
         var agreement = BeatSeries.Agreement([.. found.Select(seen.TimeOf)], [.. seen.Heartbeats.Times]);
-        return agreement < LeastAgreement
+        return agreement < HeartbeatFinder.LeastAgreement
             ? null
             : model with
             {
@@ -145,7 +139,7 @@ internal sealed record BeatModel(float[][] Mixtures, float[][] Shapes, int Delay
             seen.SampleRate
         );
         var first = (int)(AdaptiveBcg.BeforeSeconds * seen.SampleRate) - peakLag + Delay;
-        var fade = Epochs.Taper((int)(mean[0].Length - first), seen.SamplesIn(FadeSeconds));
+        var fade = Epochs.Taper((int)(mean[0].Length - first), seen.SamplesIn(WholeBeats.FadeSeconds));
         float[] FrameAt(int lag) =>
             Array.ConvertAll(mean, row => (float)(fade[lag] * new Trace(row, 1, 0).At(first + lag)));
         return Array.ConvertAll(Vectors.Indices(fade.Length), FrameAt);

@@ -3,6 +3,7 @@ using Appear.Components;
 using Appear.Gradient;
 using Appear.Heartbeats;
 using Appear.Ica;
+using Appear.Spatial;
 
 namespace Appear.Live;
 
@@ -13,7 +14,6 @@ namespace Appear.Live;
 /// <param name="finder">Says where the heartbeats are to come from.</param>
 internal sealed class ModelFit(HeartbeatFinder finder, ScanLines lines, StepLog log)
 {
-    private const double DriftHertz = 0.5;
     private const int MostComponents = 32;
     private const int SamplesPerWeight = 10;
 
@@ -37,7 +37,7 @@ internal sealed class ModelFit(HeartbeatFinder finder, ScanLines lines, StepLog 
     /// <param name="headMotion">How fast the gradient artifact's size changed.</param>
     public LiveModel Of(EegRecording recent, Trace? headMotion)
     {
-        var seen = Filtering.Apply(recent, [DriftHertz, recent.SampleRate / 2], [], inPlace: false);
+        var seen = Filtering.Apply(recent, [Cap.DriftHertz, recent.SampleRate / 2], [], inPlace: false);
         var withBeats = seen.Heartbeats is null ? Attempt(finder, seen) : seen;
         var clean = Cleaned(withBeats, headMotion);
         var channels = clean.GoodEegChannels;

@@ -1,4 +1,5 @@
 using Appear.Gradient;
+using Appear.Gradient.Timing;
 
 namespace Appear.Live;
 
@@ -21,11 +22,6 @@ internal sealed class VolumeTemplate
 
     /// <summary>The period is the mean of so many measured ones.</summary>
     private const double PeriodMemory = 10;
-
-    /// <summary>
-    /// A volume that differs from the mean by more than this share of its fast power is not this artifact.
-    /// </summary>
-    private const double MostMismatch = 0.2;
 
     /// <summary>Slow harmonics are not learned from a volume with this many times the usual slow power.</summary>
     private const double MovementRatio = 3;
@@ -92,7 +88,7 @@ internal sealed class VolumeTemplate
         ));
         var rows = Array.ConvertAll(epoch, channel => channel.Rows[0]);
         var shift = isWhole && volumes > 0 ? Align(rows) : 0;
-        var isKnown = isWhole && (volumes == 0 || Mismatch(rows) < MostMismatch);
+        var isKnown = isWhole && (volumes == 0 || Mismatch(rows) < ScanSearch.RepeatingMismatch);
         missedInARow = isKnown ? 0 : missedInARow + (isWhole ? 1 : 0);
         if (isKnown)
         {

@@ -1,3 +1,4 @@
+using Appear.Gradient;
 using Appear.Gradient.Timing;
 
 namespace Appear.Motion;
@@ -7,8 +8,6 @@ internal static class LockedMovements
 {
     /// <summary>The mean after some markers has this many times the power that chance gives it, within this long.</summary>
     private const double LockedRatio = 5;
-    private const double LockedSeconds = 1;
-    private const int LeastMarkers = 12;
 
     public static string Warning(string[] markers) =>
         $"The head moves in time with the markers {string.Join(", ", markers)}. "
@@ -20,12 +19,12 @@ internal static class LockedMovements
     /// </summary>
     public static string[] MarkersOf(EegRecording recording, float[][] removed, float[][] left)
     {
-        var length = recording.SamplesIn(LockedSeconds);
+        var length = recording.SamplesIn(VolumeMean.AfterSeconds);
         bool IsLocked(IEnumerable<Marker> markers)
         {
             var indices = markers.Select(marker => recording.IndexOf(marker.Time));
             int[] inside = [.. indices.Where(start => start >= 0 && start + length <= recording.SampleCount)];
-            if (inside.Length < LeastMarkers)
+            if (inside.Length < LockedResponses.LeastMarkers)
             {
                 return false;
             }

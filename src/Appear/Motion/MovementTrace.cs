@@ -1,3 +1,5 @@
+using Appear.Gradient;
+
 namespace Appear.Motion;
 
 /// <summary>One sign of a movement that no brain can give. A level of 1 or more is proof.</summary>
@@ -15,7 +17,10 @@ internal sealed record MovementTrace(Witness[] Witnesses)
     private const string GradientArtifact = "gradient artifact";
 
     /// <summary>Movements have their power in this band.</summary>
-    public static readonly (double Low, double High) Band = (0.5, 7);
+    public static readonly (double Low, double High) Band = (
+        EpochSeries.MovementLowHertz,
+        EpochSeries.MovementHighHertz
+    );
 
     /// <summary>Powers are means over this long on each side.</summary>
     public const double ReachSeconds = 1;

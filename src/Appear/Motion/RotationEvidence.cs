@@ -10,6 +10,10 @@ namespace Appear.Motion;
 /// <param name="Seen">For knowing a movement again: the mean beat and each movement count alike.</param>
 internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
 {
+    /// <summary>The band in which the BCG is weighed against the EEG.</summary>
+    public const double BcgLowHertz = 2;
+    public const double BcgHighHertz = 20;
+
     private const int MostMaps = 6;
 
     /// <summary>A map counts if it has this many times the power that the EEG alone would leave in it.</summary>
@@ -20,7 +24,7 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
     /// Maps that one dipole explains to this share may be the brain's, active while the head moved. They are sure only
     /// if as much of them lies in the maps of the other movements, of which there must be so many.
     /// </summary>
-    private const double ExplainedShare = 0.9;
+    public const double ExplainedShare = 0.9;
     private const int LeastOtherMovements = 2;
 
     /// <summary>
@@ -33,8 +37,6 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
     /// <summary>The head moves in calm times too, so the difference shows only about this share of its power.</summary>
     private const double ContrastShare = 0.25;
 
-    private static readonly (double Low, double High) BeatBand = (2, 20);
-
     public static RotationEvidence Of(EegRecording recording, Cap cap)
     {
         var slow = SlowEeg.Of(recording, cap.Channels);
@@ -45,7 +47,7 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
             Matrix[] others = [.. movements.Where(other => !ReferenceEquals(other, maps)).Select(Unit)];
             var recurs =
                 others.Length >= LeastOtherMovements
-                && Algebra.ShareIn(Algebra.Principal(others, RotationMaps.Axes)!, maps) > ExplainedShare;
+                && Algebra.ShareIn(Algebra.Principal(others, EventGuard.MainMaps)!, maps) > ExplainedShare;
             return recurs || cap.Dipoles?.ShareOfOne(maps.ToColumnArrays()) < ExplainedShare;
         }
 
@@ -86,7 +88,7 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
 
         Matrix MapOf(int mode) =>
             contrast.Patterns.Columns([mode]) * Math.Sqrt((contrast.Ratios[mode] - 1) / ContrastShare);
-        var stronger = Vectors.Indices(Math.Min(RotationMaps.Axes, contrast.Ratios.Length), mode =>
+        var stronger = Vectors.Indices(Math.Min(EventGuard.MainMaps, contrast.Ratios.Length), mode =>
             contrast.Ratios[mode] > RestlessRatio
         );
         return stronger.Where(IsLasting).Select(MapOf).Where(map => Algebra.ShareIn(seen, map) > ExplainedShare);
@@ -102,7 +104,7 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
             return null;
         }
 
-        var band = new ZeroPhaseFilter(recording.SampleRate).Pass(BeatBand.Low, BeatBand.High, 2);
+        var band = new ZeroPhaseFilter(recording.SampleRate).Pass(BcgLowHertz, BcgHighHertz, 2);
         var mean = Algebra.Products(band.Apply([.. cap.Names.Select(name => meanBeats[name])]));
         var usual = Algebra.Products(band.Apply(RemovedPart.Excerpt(recording).Samples.Rows().At(cap.Channels)));
         return Clear(mean, BeatOverChance * usual / beats.Count, MostMaps);
@@ -118,7 +120,7 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
 
         var chance = MovementOverChance * slow.Covariance(still);
         Matrix? MapsOf((int From, int To) move) =>
-            Clear(slow.Covariance([move]), chance, RotationMaps.Axes)
+            Clear(slow.Covariance([move]), chance, EventGuard.MainMaps)
                 ?.Multiply(Math.Sqrt((double)(move.To - move.From) / slow.Length));
         return [.. movements.Select(MapsOf).OfType<Matrix>()];
     }

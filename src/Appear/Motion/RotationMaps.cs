@@ -8,8 +8,6 @@ namespace Appear.Motion;
 /// </summary>
 internal sealed class RotationMaps
 {
-    public const int Axes = 3;
-
     /// <summary>
     /// An event lies in the maps if they hold the first share of its power, and outside them under the second.
     /// </summary>
@@ -24,7 +22,8 @@ internal sealed class RotationMaps
     {
         var channels = recording.ChannelIndices(maps.Channels);
         Channels = maps.Channels;
-        basis = Algebra.Principal([Algebra.Product(Algebra.Centring(channels.Length), maps.Maps)], Axes) ?? maps.Maps;
+        basis = Algebra.Principal([Algebra.Product(Algebra.Centring(channels.Length), maps.Maps)], EventGuard.MainMaps)
+            ?? maps.Maps;
         dipoles = new(() => new([.. recording.Channels.At(channels).Select(channel => channel.Position!)]));
         slow = new(() => SlowEeg.Of(recording, channels));
     }
@@ -65,7 +64,7 @@ internal sealed class RotationMaps
     {
         var maps = MapsIn(intervals);
         var powers = maps.ColumnNorms(2).PointwisePower(2).ToArray();
-        var rotations = Vectors.Indices(Axes, k => IsRotation(maps.Columns([k]), isLikely: false));
+        var rotations = Vectors.Indices(EventGuard.MainMaps, k => IsRotation(maps.Columns([k]), isLikely: false));
         return Stats.Ratio(powers.At(rotations).Sum(), powers.Sum());
     }
 

@@ -15,7 +15,7 @@ internal sealed record Snapshot(string Stage, IReadOnlyDictionary<string, Spectr
     public const double ExcerptSeconds = 10;
     private const double BeforeBeatSeconds = 0.3;
     private const double AfterBeatSeconds = 0.7;
-    private const int MostWindows = 48;
+    public const int MostWindows = 48;
 
     /// <summary>The beat-locked average of each good EEG channel, by name; empty without heartbeats.</summary>
     public IReadOnlyDictionary<string, float[]> MeanBeats { get; init; } = new Dictionary<string, float[]>();

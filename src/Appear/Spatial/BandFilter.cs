@@ -22,7 +22,7 @@ internal sealed record BandFilter(Contrast Modes, Matrix Brain)
     /// </summary>
     private static readonly int[] LineLags = [7, 11];
     private const double MostLineMicrovolts = 6;
-    private const double LineStandardErrors = 2;
+    public const double ChanceSds = 2;
 
     /// <summary>The share of each mode that is removed; null where that changes from frame to frame.</summary>
     public double[]? Gains { get; init; }
@@ -85,7 +85,7 @@ internal sealed record BandFilter(Contrast Modes, Matrix Brain)
         double ExcessOf(int mode)
         {
             var power = Modes.Ratios[mode];
-            var chance = LineStandardErrors * power / Math.Sqrt(sample.Frames);
+            var chance = ChanceSds * power / Math.Sqrt(sample.Frames);
             var line = LineLags.Min(lag => signals.CoherentPower(mode, lag)) - chance;
             var largestLine = Math.Pow(MostLineMicrovolts / Modes.Patterns.Column(mode).AbsoluteMaximum(), 2);
             return Math.Max(0, power - BrainMargin - Math.Clamp(line, 0, largestLine));

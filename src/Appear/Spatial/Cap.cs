@@ -6,8 +6,9 @@ internal sealed class Cap
     /// <summary>With fewer channels, an artifact's maps would take too much of the brain with them, and none can vouch for another.</summary>
     public const int LeastChannels = 12;
 
-    /// <summary>Drift below this is kept out of the frames, where it would leak into every band.</summary>
-    private const double DriftHertz = 0.5;
+    /// <summary>Drift lies below this, and the slowest heart above it. It is kept out of every fit: it would leak into all the bands
+    /// of a frame, and costs ICA components (Winkler et al. 2015).</summary>
+    public const double DriftHertz = 0.5;
 
     /// <summary>A channel that changes by less than this share of what the median one does is dead.</summary>
     public const double FlatRatio = 0.02;

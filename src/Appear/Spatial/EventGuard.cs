@@ -7,8 +7,8 @@ namespace Appear.Spatial;
 /// </summary>
 internal sealed class EventGuard
 {
-    /// <summary>An event is sought outside this many of the artifact's strongest maps.</summary>
-    public const int NulledMaps = 3;
+    /// <summary>A rigid head's artifact lies mostly in this many maps, one for each axis. An event is sought outside them.</summary>
+    public const int MainMaps = 3;
 
     /// <summary>An event is set aside as far as it is stronger than this many times the median frame's.</summary>
     private const double EventRatio = 1.1;

@@ -15,7 +15,7 @@ internal sealed class SpatialRemover(FrameBands frames, BandFilter?[] filters, E
         EventGuard? GuardOf(int[] bands)
         {
             Matrix[] removed = [.. filters.At(bands).OfType<BandFilter>().Select(filter => filter.RemovedMaps())];
-            if (Algebra.Principal(removed, EventGuard.NulledMaps) is not { } maps)
+            if (Algebra.Principal(removed, EventGuard.MainMaps) is not { } maps)
             {
                 return null;
             }
