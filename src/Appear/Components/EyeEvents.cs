@@ -61,7 +61,7 @@ internal sealed class EyeEvents
         }
 
         var band = new ZeroPhaseFilter(recording.SampleRate).Pass(MovementTrace.Band.Low, Bands.Beta.High, 2);
-        var signals = band.Apply(Algebra.Mix(FiltersFor(sites, new(sites)), rows));
+        var signals = band.Apply(Algebra.Mix(FiltersFor(sites, HeadModel.Of(sites)), rows));
         vertical = signals[0];
         horizontal = signals[1];
         var learnable = Preservation.Learnable(recording);

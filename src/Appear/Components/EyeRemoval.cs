@@ -53,7 +53,7 @@ internal sealed class EyeRemoval
 
         var rows = RunFeatures.WithoutDrift(recording, recording.Samples.Rows().At(channels));
         var limits = served.Limits!;
-        var head = new HeadModel(limits.Eyes.Sites);
+        var head = HeadModel.Of(limits.Eyes.Sites);
         var events = new EyeEvents(recording, rows, limits.Eyes);
         var frames = new FrameBands(recording.SampleRate, BandEdgesHertz);
         if (

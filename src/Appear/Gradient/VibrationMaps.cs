@@ -8,7 +8,8 @@ namespace Appear.Gradient;
 /// </summary>
 internal sealed class VibrationMaps
 {
-    public static readonly double[] ReferenceBandHertz = [13, 21];
+    /// <summary>The first so many bands of a sample, the lower half of beta, are the reference.</summary>
+    public const int ReferenceBands = 2;
 
     /// <summary>Brain power falls at least as fast as this power of the frequency.</summary>
     private const double FallExponent = 1.5;
@@ -46,12 +47,14 @@ internal sealed class VibrationMaps
         this.referenceHertz = referenceHertz;
     }
 
-    public static VibrationMaps Of(FrameSample sample, FrameSample referenceBand)
+    public static VibrationMaps Of(FrameSample sample)
     {
-        var density = referenceBand.Covariances[0] / referenceBand.Bands[0].Terms;
+        var density =
+            sample.Covariances[..ReferenceBands].Aggregate((a, b) => a + b)
+            / sample.Bands[..ReferenceBands].Sum(band => band.Terms);
         var floor = Shrinkage * Stats.Median(Algebra.Eigen(density).Values);
         var whitening = Algebra.Whiten(density + (floor * Algebra.Identity(density.RowCount)))!;
-        return new(sample, whitening, referenceBand.Frames.CentresHertz[0]);
+        return new(sample, whitening, sample.Frames.CentresHertz[..ReferenceBands].Average());
     }
 
     /// <summary>
@@ -59,14 +62,14 @@ internal sealed class VibrationMaps
     /// that the faster bands hold, and those that no two dipoles give.
     /// </summary>
     /// <param name="faster">The strongest maps of what the faster bands lose, each as long as its RMS.</param>
-    public Matrix InBetaBand(int index, Matrix? faster, DipoleGrid? dipoles)
+    public Matrix InBetaBand(int index, Matrix? faster, Cap cap)
     {
         var own = InBand(index);
-        var isAboveReference = sample.Frames.CentresHertz[index] > ReferenceBandHertz[1];
+        var isAboveReference = index >= ReferenceBands;
         double Credit(int column)
         {
             var map = own.Columns([column]);
-            var dipolar = dipoles?.ShareOfTwo(map.ToColumnMajorArray()) ?? 1;
+            var dipolar = cap.Dipoles?.ShareOfTwo(map.ToColumnMajorArray()) ?? 1;
             var unlikeDipoles = Stats.Ramp(dipolar, SameShare, OtherShare);
             if (faster is null)
             {
@@ -78,7 +81,9 @@ internal sealed class VibrationMaps
             return Math.Max(unlikeDipoles, isShared * isNoLarger);
         }
 
-        var credits = Vectors.Table(own.ColumnCount, column => isAboveReference ? Credit(column) : 0);
+        var credits = Vectors.Table(own.ColumnCount, column =>
+            isAboveReference && own.Column(column).L2Norm() > 0 ? Credit(column) : 0
+        );
         var credited = own.MapIndexed((_, column, weight) => weight * credits[column]);
         return faster is null ? credited : credited.Append(Math.Sqrt(BorrowedShare) * faster);
     }

@@ -41,14 +41,15 @@ internal static class VibrationRemoval
         var usable = Preservation.Learnable(recording);
         usable.AsSpan(..from).Clear();
         usable.AsSpan(to..).Clear();
-        var sample = FrameSample.Of(FastBands(recording), cap.Seen, usable);
-        var reference = FrameSample.Of(new(recording.SampleRate, VibrationMaps.ReferenceBandHertz), cap.Seen, usable);
-        if (sample is null || reference is null)
+        if (
+            FrameSample.Of(FastBands(recording), cap.Seen, usable)
+            is not { Bands.Length: > VibrationMaps.ReferenceBands } sample
+        )
         {
             return new(pump, null);
         }
 
-        var search = VibrationMaps.Of(sample, reference);
+        var search = VibrationMaps.Of(sample);
         var head = cap.Head;
         BandFilter? FilterOf(int band, Matrix maps)
         {
@@ -71,8 +72,7 @@ internal static class VibrationRemoval
             [.. gamma.OfType<BandFilter>().Select(filter => filter.RemovedMaps())],
             EventGuard.MainMaps
         );
-        var dipoles = cap.Dipoles;
-        var beta = Work.Map(betaBands, band => FilterOf(band, search.InBetaBand(band, faster, dipoles)));
+        var beta = Work.Map(betaBands, band => FilterOf(band, search.InBetaBand(band, faster, cap)));
         BandFilter?[] filters = [.. beta, .. gamma];
         var remover = SpatialRemover.Guarded(sample, filters, head, bandsPerGuard: 1);
         remover?.Subtract(cap.Rows, cap.Seen, Preservation.Removable(recording));

@@ -11,14 +11,20 @@ internal sealed class FrameBands
     private const double LeastFrameSeconds = 0.375;
 
     private readonly int size;
-    private readonly double[] window;
     private readonly (int From, int To)[] bins;
+
+    /// <summary>
+    /// The windowed cosine and sine of each frequency, as rows. So few are needed that a matrix product is several times
+    /// faster than an FFT.
+    /// </summary>
+    private readonly float[] forward;
+    private readonly float[] backward;
+    private readonly int termCount;
 
     /// <param name="edgesHertz">A band that holds no frequency at this rate is left out.</param>
     public FrameBands(double rate, double[] edgesHertz)
     {
         size = Fft.SizeFor(LeastFrameSeconds * rate);
-        window = Array.ConvertAll(Welch.Hann(size), Math.Sqrt);
         Hop = size / 2;
         FramesPerSecond = rate / Hop;
 
@@ -26,6 +32,24 @@ internal sealed class FrameBands
         var edges = Array.ConvertAll(edgesHertz, hertz => (int)Math.Min(size / 2, Math.Ceiling(hertz / resolution)));
         bins = [.. edges.Zip(edges.Skip(1)).Where(band => band.Second > band.First)];
         CentresHertz = Array.ConvertAll(bins, band => resolution * (band.From + band.To - 1) / 2);
+
+        int[] frequencies = [.. bins.SelectMany(band => Enumerable.Range(band.From, band.To - band.From))];
+        double Wave(int term, int t)
+        {
+            var (sine, cosine) = double.SinCosPi(2.0 * frequencies[term / 2] * t / size);
+            return double.SinPi((double)t / size) * (term % 2 == 0 ? cosine : -sine);
+        }
+
+        // The constant term has no twin among the negative frequencies.
+        termCount = 2 * frequencies.Length;
+        forward =
+            termCount == 0 ? [] : Tiles.Weights(Algebra.Build(termCount, size, (term, t) => 2 * Wave(term, t) / size));
+        backward =
+            termCount == 0
+                ? []
+                : Tiles.Weights(
+                    Algebra.Build(size, termCount, (t, term) => Wave(term, t) / (frequencies[term / 2] == 0 ? 2 : 1))
+                );
     }
 
     /// <summary>Frame f is centred on sample f × Hop.</summary>
@@ -61,24 +85,32 @@ internal sealed class FrameBands
     [MethodImpl(Vectors.Hot)]
     private void Analyse(float[] signal, int[] frames, float[][] bands)
     {
-        var buffer = new double[size + 2];
-        var scale = 2.0 / size;
-        for (var f = 0; f < frames.Length; f++)
+        using Scratch<float> samples = new(size * Tiles.Width);
+        using Scratch<float> terms = new(Tiles.Padded(termCount) * Tiles.Width);
+        var tile = samples.Span;
+        for (var first = 0; first < frames.Length; first += Tiles.Width)
         {
-            var start = (frames[f] - 1) * Hop;
-            for (var t = 0; t < window.Length; t++)
+            var count = Math.Min(Tiles.Width, frames.Length - first);
+            tile.Clear();
+            for (var f = 0; f < count; f++)
             {
-                buffer[t] = window[t] * signal[Vectors.Mirror(start + t, signal.Length)];
+                var start = (frames[first + f] - 1) * Hop;
+                var isInside = start >= 0 && start + size <= signal.Length;
+                for (var t = 0; t < size; t++)
+                {
+                    tile[(t * Tiles.Width) + f] = signal[
+                        isInside ? start + t : Vectors.Mirror(start + t, signal.Length)
+                    ];
+                }
             }
 
-            Fft.Forward(buffer);
-            for (var band = 0; band < bins.Length; band++)
+            Tiles.Multiply(forward, size, tile, terms.Span);
+            var term = 0;
+            foreach (var band in bands)
             {
-                var terms = buffer.AsSpan((2 * bins[band].From)..(2 * bins[band].To));
-                var target = bands[band];
-                for (var term = 0; term < terms.Length; term++)
+                for (var at = first; at < band.Length; at += frames.Length)
                 {
-                    target[(term * frames.Length) + f] = (float)(scale * terms[term]);
+                    terms.Span.Slice(term++ * Tiles.Width, count).CopyTo(band.AsSpan(at));
                 }
             }
         }
@@ -88,27 +120,31 @@ internal sealed class FrameBands
     private float[] Synthesise(float[][] bands, int[] frames, int from, int to)
     {
         var signal = new float[to - from];
-        var buffer = new double[size + 2];
-        var scale = size / 2.0;
-        for (var f = 0; f < frames.Length; f++)
+        using Scratch<float> terms = new(termCount * Tiles.Width);
+        using Scratch<float> samples = new(size * Tiles.Width);
+        var tile = samples.Span;
+        for (var first = 0; first < frames.Length; first += Tiles.Width)
         {
-            Array.Clear(buffer);
-            for (var band = 0; band < bins.Length; band++)
+            var count = Math.Min(Tiles.Width, frames.Length - first);
+            terms.Span.Clear();
+            var term = 0;
+            foreach (var band in bands)
             {
-                var terms = buffer.AsSpan((2 * bins[band].From)..(2 * bins[band].To));
-                var source = bands[band];
-                for (var term = 0; term < terms.Length; term++)
+                for (var at = first; at < band.Length; at += frames.Length)
                 {
-                    terms[term] = scale * source[(term * frames.Length) + f];
+                    band.AsSpan(at, count).CopyTo(terms.Span[(term++ * Tiles.Width)..]);
                 }
             }
 
-            Fft.Inverse(buffer);
-            var start = ((frames[f] - 1) * Hop) - from;
-            var end = Math.Min(signal.Length, start + size);
-            for (var t = Math.Max(0, start); t < end; t++)
+            Tiles.Multiply(backward, termCount, terms.Span, tile);
+            for (var f = 0; f < count; f++)
             {
-                signal[t] += (float)(window[t - start] * buffer[t - start]);
+                var start = ((frames[first + f] - 1) * Hop) - from;
+                var end = Math.Min(size, signal.Length - start);
+                for (var t = Math.Max(0, -start); t < end; t++)
+                {
+                    signal[start + t] += tile[(t * Tiles.Width) + f];
+                }
             }
         }
 

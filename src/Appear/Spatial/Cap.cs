@@ -27,7 +27,7 @@ internal sealed class Cap
 
     public Position?[] Sites => [.. recording.Channels.At(Channels).Select(channel => channel.Position)];
 
-    public HeadModel Head => field ??= new(Sites);
+    public HeadModel Head => HeadModel.Of(Sites);
 
     /// <summary>Null unless every channel has a position.</summary>
     public DipoleGrid? Dipoles => Sites.Contains(null) ? null : field ??= new(Sites!);

@@ -11,13 +11,19 @@ internal sealed class HeadModel
     /// <summary>The electrodes' own noise has one of these shares of the dipoles' power.</summary>
     private static readonly double[] NoiseShares = [0.001, 0.003, 0.01, 0.03, 0.1];
 
+    /// <summary>Each stage of a run asks for the same one.</summary>
+    private static HeadModel? latest;
+
     private readonly Matrix dipoles;
 
     /// <summary>The dipoles' principal maps as rows, from the smoothest to the finest.</summary>
     private readonly Matrix axes;
 
-    public HeadModel(Position?[] sites)
+    private readonly Position?[] sites;
+
+    private HeadModel(Position?[] sites)
     {
+        this.sites = sites;
         var placed = Vectors.Indices(sites.Length, channel => sites[channel] is not null);
         dipoles = Algebra.Identity(sites.Length);
         if (placed.Length >= Position.LeastForMap)
@@ -34,6 +40,9 @@ internal sealed class HeadModel
 
         axes = Algebra.Eigen(dipoles).Vectors.Transpose();
     }
+
+    public static HeadModel Of(Position?[] sites) =>
+        latest is { } known && known.sites.SequenceEqual(sites) ? known : latest = new(sites);
 
     /// <summary>For dipoles of unit power on the mean channel. The reference adds one signal to every channel.</summary>
     public Matrix Covariance(double noiseShare) => dipoles + (noiseShare * Algebra.Identity(dipoles.RowCount)) + 1;

@@ -6,12 +6,24 @@ namespace Appear.Spatial;
 /// <param name="filters">One for each band, or null where nothing is removed.</param>
 internal sealed class SpatialRemover(FrameBands frames, BandFilter?[] filters, EventGuard[] guards)
 {
-    private const int BlockFrames = 1024;
+    /// <summary>With the frames at its ends, a block fills one tile.</summary>
+    private const int BlockFrames = Tiles.Width - 2;
+
+    private const double LeastShare = 0.005;
 
     /// <summary>For filters with steady gains. Null if they remove nothing.</summary>
     /// <param name="bandsPerGuard">A rare event is sought in so many neighbouring bands together.</param>
     public static SpatialRemover? Guarded(FrameSample sample, BandFilter?[] filters, HeadModel head, int bandsPerGuard)
     {
+        // A band that would lose next to nothing is left alone.
+        bool IsWorthwhile(BandFilter? filter, Matrix covariance) =>
+            Math.Pow(filter?.RemovedMaps().FrobeniusNorm() ?? 0, 2) > LeastShare * covariance.Trace();
+        filters =
+        [
+            .. filters.Zip(sample.Covariances, (filter, covariance) =>
+                IsWorthwhile(filter, covariance) ? filter : null
+            ),
+        ];
         EventGuard? GuardOf(int[] bands)
         {
             Matrix[] removed = [.. filters.At(bands).OfType<BandFilter>().Select(filter => filter.RemovedMaps())];
@@ -24,10 +36,8 @@ internal sealed class SpatialRemover(FrameBands frames, BandFilter?[] filters, E
             return new(sample, bands, maps, Array.ConvertAll(bands, BrainIn));
         }
 
-        EventGuard[] guards =
-        [
-            .. Vectors.Indices(filters.Length).Chunk(bandsPerGuard).Select(GuardOf).OfType<EventGuard>(),
-        ];
+        var groups = Vectors.Indices(filters.Length).Chunk(bandsPerGuard).ToArray();
+        EventGuard[] guards = [.. Work.Map(groups.Length, group => GuardOf(groups[group])).OfType<EventGuard>()];
         return guards.Length == 0 ? null : new(sample.Frames, filters, guards);
     }
 
@@ -40,10 +50,7 @@ internal sealed class SpatialRemover(FrameBands frames, BandFilter?[] filters, E
         var knownByFrame = known?.At(
             Array.ConvertAll(covering, frame => Math.Min(known.Length - 1, frame * frames.Hop))
         );
-        foreach (var guard in guards)
-        {
-            guard.SetAside(bands, knownByFrame);
-        }
+        Work.For(guards.Length, guard => guards[guard].SetAside(bands, knownByFrame));
 
         foreach (var (b, filter) in filters.Index())
         {
