@@ -58,10 +58,11 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
 
     public ComponentRule[] All =>
         [
-            new(ComponentLabel.Blink, component => EyeRules.Carries(component, eyes.Blinks)),
-            new(ComponentLabel.Saccade, component => EyeRules.Carries(component, eyes.Saccades)),
             new(ComponentLabel.LineNoise, LineNoise),
+            // The forehead's muscles can tense with a blink, so they are asked first.
             new(ComponentLabel.Muscle, Muscle),
+            new(ComponentLabel.Blink, component => EyeRules.Carries(component, eyes.Blinks, eyes.Saccades)),
+            new(ComponentLabel.Saccade, component => EyeRules.Carries(component, eyes.Saccades, eyes.Blinks)),
             new(ComponentLabel.SingleChannel, SingleChannel),
             new(ComponentLabel.Bcg, Bcg),
             new(ComponentLabel.Motion, Motion),

@@ -25,13 +25,22 @@ internal static class EyeRules
         return new(run.Positions, run.Recording.Ica!.Without(bcg));
     }
 
-    /// <summary>Whether a component carries some sure events of the eyes.</summary>
-    public static Verdict Carries(ComponentFeatures component, List<(int From, int To)> events)
+    /// <summary>Whether a component carries one kind of sure event of the eyes, and more of that than of the other.</summary>
+    public static Verdict Carries(
+        ComponentFeatures component,
+        List<(int From, int To)> events,
+        List<(int From, int To)> others
+    )
     {
+        double Power(List<(int From, int To)> spans) =>
+            spans.Count == 0 ? 0 : Stats.Mean(Vectors.Power(Epochs.Join(component.Signal, spans)));
         Range[] spans = [.. events.Select(span => span.From..span.To)];
         return AdaptiveRules
             .During("eye events", component, spans, component.Signal, component.Run.Channels, EventRatio, EventShare)
-            .And(() => FadesWithDistance(component));
+            .And(() => FadesWithDistance(component))
+            .And(() =>
+                Under("power in the other kind over that in these", Stats.Ratio(Power(others), Power(events)), 1)
+            );
     }
 
     /// <summary>The map alone, which is enough to suspect the eyes and not enough to remove.</summary>

@@ -186,7 +186,8 @@ internal sealed class CoilMaps
         var lowest = Harmonic(BandEdgesHertz[^1], period);
         var own = split(k).Others;
         bool IsTwin(int other) => other >= lowest && ((other - k) % slices == 0 || (other + k) % slices == 0);
-        bool HasOwnMap(Matrix twin) => Algebra.ShareIn(own, twin) * Energy(twin) > SidebandShare * Energy(own);
+        bool HasOwnMap(Matrix twin) =>
+            Algebra.ShareIn(own, twin) * Math.Min(1, Energy(twin) / Energy(own)) > SidebandShare;
         return Vectors.Indices(channels[0].Count, IsTwin).Any(other => HasOwnMap(split(other).Others));
     }
 

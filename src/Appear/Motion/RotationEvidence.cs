@@ -16,6 +16,9 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
 
     private const int MostMaps = 6;
 
+    /// <summary>A map is among some others if they hold this share of it.</summary>
+    private const double SameShare = 0.98;
+
     /// <summary>A map counts if it has this many times the power that the EEG alone would leave in it.</summary>
     private const double BeatOverChance = 4;
     private const double MovementOverChance = 5;
@@ -57,8 +60,16 @@ internal sealed record RotationEvidence(Matrix? Sure, NamedMaps? Seen)
             return new(null, null);
         }
 
-        Matrix[] sure = [.. beat, .. movements.Where(IsSure), .. InRestlessTimes(slow, trace, seen)];
-        return new(Algebra.Principal(sure, MostMaps), new(cap.Names, seen));
+        // Movements that keep coming may bend the leads otherwise than the pulse does, and then need maps of their own.
+        Matrix[] recurring = [.. movements.Where(IsSure)];
+        Matrix[] restless = [.. InRestlessTimes(slow, trace, seen)];
+        var isApart =
+            beat.Length > 0
+            && Algebra.Principal([.. recurring.Length > LeastOtherMovements ? recurring : [], .. restless], 1)
+                is { } main
+            && Algebra.ShareIn(beat[0], main) < SameShare;
+        var most = MostMaps + (isApart ? EventGuard.MainMaps : 0);
+        return new(Algebra.Principal([.. beat, .. recurring, .. restless], most), new(cap.Names, seen));
     }
 
     /// <summary>
