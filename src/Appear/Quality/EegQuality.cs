@@ -91,7 +91,7 @@ public sealed record EegQuality
     /// <summary>The share of planted spikes and slow waves that survives it, at the worst site.</summary>
     public double? RockingEventsKept { get; init; }
 
-    /// <summary>The share of a head model's amplitude above 21 Hz that survives the removal of vibration.</summary>
+    /// <summary>The share of a head model's amplitude that survives in the bands where vibration was removed.</summary>
     public double? VibrationBrainKept { get; init; }
 
     /// <summary>The numeric properties.</summary>
