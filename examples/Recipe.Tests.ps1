@@ -31,9 +31,9 @@ Describe 'Our recipe' {
 
     # A hash would change with the processor. Powers and samples catch a change of filter, reference, scale or timing.
     It 'gives the same power from <Low> to <High> Hz' -ForEach @(
-        @{ Low = 0; High = 1; Power = 2.127 }
-        @{ Low = 1; High = 4; Power = 10 }
-        @{ Low = 4; High = 8; Power = 5.323 }
+        @{ Low = 0; High = 1; Power = 1.97 }
+        @{ Low = 1; High = 4; Power = 9.298 }
+        @{ Low = 4; High = 8; Power = 5.092 }
         @{ Low = 8; High = 13; Power = 30.36 }
         @{ Low = 13; High = 30; Power = 4.733 }
         @{ Low = 30; High = 70; Power = 1.174 }
@@ -54,7 +54,7 @@ Describe 'Our recipe' {
 
     # Components are known by label and size, because those of similar size can change places on another processor.
     It 'removes the same <Label> component' -ForEach @(
-        @{ Label = 'Blink'; VariancePercent = 31.5 }
+        @{ Label = 'Blink'; VariancePercent = 32.4 }
         @{ Label = 'Saccade'; VariancePercent = 4.5 }
         @{ Label = 'Muscle'; VariancePercent = 3.5 }
     ) {

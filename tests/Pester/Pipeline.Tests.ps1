@@ -25,7 +25,7 @@ Describe 'The main pipeline' {
         $record.inputs | ForEach-Object { $_.sha256 | Should -Be (Get-FileHash -LiteralPath $_.path).Hash }
         ($record.steps | Where-Object name -EQ Remove-GradientArtifact).parameters.SlicesPerVolume | Should -Be 39
         ($record.steps | Where-Object name -EQ Find-Heartbeat).parameters.PulseOxRate | Should -Be 40
-        ($record.componentsRemoved | Where-Object label -EQ Blink).reason | Should -Match 'kurtosis [\d.]+ > 2'
+        ($record.componentsRemoved | Where-Object label -EQ Blink).reason | Should -Match 'power in eye events over the usual [\d.]+ > 5'
     }
 
     It 'gives the same bytes under a decimal-comma culture and on one core' {

@@ -62,7 +62,7 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
             // The forehead's muscles can tense with a blink, so they are asked first.
             new(ComponentLabel.Muscle, Muscle),
             new(ComponentLabel.Blink, component => EyeRules.Carries(component, eyes.Blinks, eyes.Saccades)),
-            new(ComponentLabel.Saccade, component => EyeRules.Carries(component, eyes.Saccades, eyes.Blinks)),
+            new(ComponentLabel.Saccade, Saccade),
             new(ComponentLabel.SingleChannel, SingleChannel),
             new(ComponentLabel.Bcg, Bcg),
             new(ComponentLabel.Motion, Motion),
@@ -195,6 +195,12 @@ internal sealed class AdaptiveRules(RunFeatures run, IReadOnlyCollection<BrainSi
             );
         return InLargeMovements(component).And(IsNoSource);
     }
+
+    /// <summary>A frontal focus can share a component with the glances, and then has most of its bursts.</summary>
+    private Verdict Saccade(ComponentFeatures component) =>
+        EyeRules
+            .Carries(component, eyes.Saccades, eyes.Blinks)
+            .And(() => component.HasShapeOf(ComponentLabel.Saccade, ShapedShare));
 
     private bool HasRotationMap(ComponentFeatures component)
     {

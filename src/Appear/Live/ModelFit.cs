@@ -3,6 +3,7 @@ using Appear.Components;
 using Appear.Gradient;
 using Appear.Heartbeats;
 using Appear.Ica;
+using Appear.Motion;
 using Appear.Spatial;
 
 namespace Appear.Live;
@@ -132,13 +133,32 @@ internal sealed class ModelFit(HeartbeatFinder finder, ScanLines lines, StepLog 
         double[] notches = [.. Lines.OfMainsAndSlices(lines.SliceHertz, Resampler.PassShare * seen.SampleRate)];
         var clean = Filtering.Apply(seen, [0, seen.SampleRate / 2], notches, inPlace: false);
         clean = clean.Heartbeats is null ? clean : Attempt(new BcgRemoval(), clean);
+
+        // A fixed filter has no guard for rare events, so it must not learn to take the rocking's maps.
+        clean = RockingRemoval.Undone(clean) with { Rocking = null };
         clean = clean with
         {
             GradientSummary = headMotion is null ? null : new([], null, null) { HeadMotion = headMotion },
         };
         var count = Math.Min(MostComponents, (int)Math.Sqrt(seen.SampleCount / SamplesPerWeight));
         clean = Attempt(new IcaFit { ComponentCount = count }, clean);
-        return clean.Ica is null ? clean : ComponentRemoval.Pending(Attempt(new ComponentLabelling(), clean));
+        return clean.Ica is null ? clean : WithinFlagged(Attempt(new ComponentLabelling(), clean));
+    }
+
+    /// <summary>Removes the artifacts only as far as they lie in the flagged components, for the same reason.</summary>
+    private static EegRecording WithinFlagged(EegRecording labelled)
+    {
+        var flagged = Vectors.Indices(labelled.Components.Count, i => labelled.Components[i].IsFlagged);
+        var clean = ComponentRemoval.Pending(labelled);
+        if (labelled.Ica!.Without(flagged) is not { } outside)
+        {
+            return clean;
+        }
+
+        var channels = labelled.ChannelIndices(labelled.Ica.Channels);
+        var rows = Vectors.Copy(clean.Samples.Rows().At(channels));
+        Algebra.AddMixed(rows, outside, [.. labelled.Samples.Rows().At(channels).Zip(rows, PartialRemoval.Less)]);
+        return clean.WithRows(clean.Samples.Rows(), channels, rows);
     }
 
     /// <summary>A stage that cannot run leaves its artifact in, and the others go on.</summary>
